@@ -1,0 +1,71 @@
+"""
+Matrix-vector decompositions of order-3 tensors over any Sage field, with tensor rank and minrank.
+
+The public names are those below, and those in :mod:`sage_mvd.tensors`, :mod:`sage_mvd.io` and
+:mod:`sage_mvd.witnesses`. Everything else is private and may change.
+
+EXAMPLES::
+
+    sage: from sage_mvd import decompose
+    sage: A = matrix(QQ, [[0, 1, 1], [1, 0, 1], [1, 1, 0]])
+    sage: D = decompose([A^0, A])
+    sage: D.ranks(), D.vectors()
+    ([1, 2], [(1, 2), (1, -1)])
+"""
+
+from . import _sage  # noqa: F401  (first, so that a missing Sage is reported before NumPy is)
+
+# isort: split
+from . import io, tensors, witnesses
+from .batch import decompose_many
+from .decomposition import MatrixVectorDecomposition
+from .diagonalization import simultaneous_diagonalization
+from .errors import ExtensionNeededError, HypothesisError, UndecidedError
+from .kronecker_form import KroneckerForm
+from .matrix_pencil import MatrixPencil
+from .min_rank import low_rank_matrices, minrank
+from .minrank_result import MinrankResult
+from .rank_bounds import RankBounds
+from .solve import decompose, decompose_disjoint_rows, galois_decomposition, jennrich
+from .tensor import TensorPencil
+from .uniqueness import (
+    check_direct_sum,
+    check_independent_factors,
+    check_jennrich,
+    check_kruskal,
+    check_minrank_basis,
+    check_uniqueness,
+)
+from .verdict import Verdict
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "ExtensionNeededError",
+    "HypothesisError",
+    "KroneckerForm",
+    "MatrixPencil",
+    "MatrixVectorDecomposition",
+    "MinrankResult",
+    "RankBounds",
+    "TensorPencil",
+    "UndecidedError",
+    "Verdict",
+    "check_direct_sum",
+    "check_independent_factors",
+    "check_jennrich",
+    "check_kruskal",
+    "check_minrank_basis",
+    "check_uniqueness",
+    "decompose",
+    "decompose_disjoint_rows",
+    "decompose_many",
+    "galois_decomposition",
+    "io",
+    "jennrich",
+    "low_rank_matrices",
+    "minrank",
+    "simultaneous_diagonalization",
+    "tensors",
+    "witnesses",
+]

@@ -1,0 +1,94 @@
+"""
+What every long call carries: its random numbers, its limit and its progress bar.
+
+Work is counted in *steps*, estimated before it is done. A step is about a nanosecond on a recent
+machine, but it is a count, so a limit gives the same outcome on every machine.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from numbers import Integral, Real
+from random import Random
+from typing import Any, TypeVar
+
+from ._sage import ZZ
+
+Item = TypeVar("Item")
+
+DEFAULT_LIMIT = 10**10
+
+
+class LimitReached(Exception):
+    """The next piece of work would pass the limit."""
+
+
+def _seed(seed: Any) -> int:
+    """With no seed, follow Sage's random state, so that ``set_random_seed`` repeats a run."""
+    if seed is None:
+        seed = ZZ.random_element(2**62)
+    if not isinstance(seed, Integral):
+        raise TypeError(f"seed must be an integer or None, not {seed!r}")
+    return int(seed)
+
+
+def random_source(seed: Any) -> Random:
+    return Random(_seed(seed))
+
+
+def _steps(limit: Any) -> float:
+    if limit is None:
+        return DEFAULT_LIMIT
+    if isinstance(limit, (str, bool)) or not (
+        isinstance(limit, Real) or hasattr(limit, "__float__")
+    ):
+        raise TypeError(f"limit must be a number of steps or None, not {limit!r}")
+    if not limit >= 0:
+        raise ValueError(f"limit must be at least 0, not {limit}")
+    return float(limit) if limit < 10**300 else float("inf")
+
+
+def track(
+    items: Iterable[Item], shown: bool, description: str, total: int | None = None
+) -> Iterator[Item]:
+    """The items, behind a progress bar if ``shown``."""
+    if not shown:
+        yield from items
+        return
+    from tqdm.auto import tqdm
+
+    with tqdm(items, desc=description, total=total) as bar:
+        yield from bar
+
+
+class Work:
+    def __init__(self, seed: Any = None, limit: Any = None, progress: bool = False) -> None:
+        self.seed = _seed(seed)
+        self.rng = Random(self.seed)
+        self.limit = self.remaining = _steps(limit)
+        self.progress = progress
+
+    def affords(self, steps: float) -> bool:
+        return steps <= self.remaining
+
+    def spend(self, steps: float) -> None:
+        if not self.affords(steps):
+            raise LimitReached
+        self.remaining -= steps
+
+    def track(
+        self, items: Iterable[Item], description: str, total: int | None = None
+    ) -> Iterator[Item]:
+        return track(items, self.progress, description, total)
+
+    def advice(self) -> str:
+        return f"the limit is {self.limit:.3g} steps; pass a larger limit= to search further"
+
+
+def choose(name: Any, known: Iterable[str]) -> None:
+    """Refuse an ``algorithm`` argument that is neither ``None`` nor known."""
+    names = list(known)
+    if name is not None and name not in names:
+        raise ValueError(
+            f"unknown algorithm {name!r}; use None or one of {', '.join(map(repr, names))}"
+        )

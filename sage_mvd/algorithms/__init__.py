@@ -1,0 +1,1 @@
+"""One file an algorithm: matrices in, factors out. Private."""

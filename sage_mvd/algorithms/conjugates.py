@@ -1,0 +1,98 @@
+"""
+Galois orbits, expanded over one field that holds all their roots.
+
+The orbits are kept beside the expanded terms. Over ``QQbar`` a sum of conjugates is an exact
+computation in their splitting field, which traces avoid.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from math import lcm
+from typing import NamedTuple
+
+from .. import linalg as la
+from .._sage import Field, Matrix, QQbar
+from .._work import Work
+from ..errors import UndecidedError
+from ..linalg import extensions, kinds, subfields
+from . import exact
+from . import orbits as galois
+from .obstruction import Obstruction, refusal
+from .orbits import Orbit
+
+_LARGEST_DEGREE = 1000
+
+
+class Conjugates(NamedTuple):
+    orbits: Sequence[Orbit]
+    #: From the field of the orbits to that of the terms.
+    embedding: la.Embedding
+
+    def terms(self) -> la.Terms | None:
+        """The normal form, or ``None`` if the field lacks a root."""
+        parts = []
+        for orbit in self.orbits:
+            roots = subfields.roots_above(orbit.modulus, self.embedding)
+            if len(roots) < orbit.modulus.degree():
+                return None
+            parts += [orbit.at(root, self.embedding) for root in roots]
+        return la.Terms.joined(parts).normalized()
+
+    def slices(self) -> list[Matrix]:
+        return [la.embed(Z, self.embedding) for Z in galois.total(self.orbits)]
+
+
+Expanded = tuple[la.Terms, Conjugates, la.Embedding]
+
+
+def can_extend(field: Field) -> bool:
+    return kinds.is_finite(field) or kinds.is_number_field(field)
+
+
+def _expanded(conjugates: Conjugates, embedding: la.Embedding) -> Expanded:
+    terms = conjugates.terms()
+    if terms is None:
+        raise ArithmeticError("a root is missing from the extension; please report this")
+    return terms, conjugates, embedding
+
+
+def over_extension(slices: Sequence[Matrix]) -> Expanded:
+    """For a tensor over a finite field or a number field that needs an extension."""
+    field, orbits = slices[0].base_ring(), galois.conjugate_orbits(slices)
+    if kinds.is_number_field(field):
+        embedding = extensions.complex_embedding(field)
+    else:
+        degree = lcm(*(int(orbit.modulus.degree()) for orbit in orbits))
+        if degree > _LARGEST_DEGREE:
+            raise UndecidedError(
+                f"the terms need an extension of degree {degree}, above the limit of "
+                f"{_LARGEST_DEGREE}; galois_decomposition gives them without it"
+            )
+        embedding = extensions.finite_embedding(field, degree)
+    return _expanded(Conjugates(orbits, embedding), embedding)
+
+
+def through_subfield(
+    slices: Sequence[Matrix], work: Work, algorithm: str | None, extend: bool
+) -> Expanded:
+    """For a nonzero tensor over an infinite algebraic field, such as ``QQbar``."""
+    field = slices[0].base_ring()
+    below, embedding = subfields.descend(slices)
+    conjugates = Conjugates(galois.decompose(below, work, algorithm), embedding)
+    if (terms := conjugates.terms()) is not None:
+        return terms, conjugates, None
+    if extend:
+        upwards = QQbar.coerce_map_from(field)
+        return _expanded(Conjugates(conjugates.orbits, upwards * embedding), upwards)
+    witness = Obstruction(below).extension(embedding)
+    if witness is None:
+        raise ArithmeticError("no eigenvalue is missing after all; please report this")
+    raise refusal(witness, field)
+
+
+def decompose_anywhere(slices: Sequence[Matrix], work: Work) -> la.Terms:
+    """The terms that meet the condition over the slices' own exact field, whatever its kind."""
+    if kinds.is_infinite_algebraic(slices[0].base_ring()) and not all(map(la.is_zero, slices)):
+        return through_subfield(slices, work, None, extend=False)[0]
+    return exact.decompose(slices, work)

@@ -1,0 +1,64 @@
+"""Terms over a number field, guessed from their residues."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+from random import Random
+
+import numpy as np
+
+from .. import linalg as la
+from .._sage import GF
+from ..linalg.backends import integers
+from ..linalg.residues import Place
+
+
+def _pivots(rows: np.ndarray, prime: int) -> list[int]:
+    if len(rows) == 1:
+        return list(islice((j for j, e in enumerate(rows[0]) if e % prime), 1))
+    return list(la.pivots(la.from_array(GF(prime), rows % prime)))
+
+
+def _term(
+    place: Place, left: np.ndarray, right: np.ndarray, vector: np.ndarray, rng: Random
+) -> la.Terms | None:
+    """
+    One term, from the entries of its normal form, which do not depend on the factors chosen.
+
+    Those are ``w``, and the rows ``I`` and columns ``J`` through an invertible minor of ``M``;
+    then ``M = M[:, J] M[I, J]^-1 M[I, :]``.
+    """
+    modulus, m = place.modulus, left.shape[1]
+    rows, columns, first = (_pivots(part, place.prime) for part in (left, right, vector))
+    if not first or min(len(rows), len(columns)) < len(left):
+        return None
+    leading = vector[0, first[0]]
+    w = place.reconstruct(vector * pow(leading, -1, modulus) % modulus, rng)
+    if w is None:
+        return None
+    through = [
+        integers.product(right[:, columns].T * leading % modulus, left),
+        integers.product(left[:, rows].T * leading % modulus, right),
+    ]
+    cross = place.reconstruct(np.hstack(through) % modulus, rng)
+    if cross is None:
+        return None
+    spanning = la.solve_right(la.take(cross, columns=rows), la.take(cross, columns=range(m)))
+    if spanning is None:
+        return None
+    return la.Terms(spanning, la.take(cross, columns=range(m, cross.ncols())), w, (len(left),))
+
+
+def reconstruct(
+    place: Place, factors: Sequence[np.ndarray], sizes: Sequence[int], rng: Random
+) -> la.Terms | None:
+    """Unchecked. ``factors`` are the residues of ``left``, ``right`` and ``vectors``."""
+    left, right, vectors = factors
+    parts = []
+    for index, span in enumerate(la.ranges(sizes)):
+        part = _term(place, left[span], right[span], vectors[index : index + 1], rng)
+        if part is None:
+            return None
+        parts.append(part)
+    return la.Terms.joined(parts)

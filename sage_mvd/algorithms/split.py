@@ -1,0 +1,124 @@
+r"""
+The extension-free engine.
+
+With ``B`` the frame of ``linalg.frame``, the operators `Z_k B^{-1}` are diagonal in one basis.
+A random combination splits the space many ways at once, and further combinations are applied only
+to the blocks in which eigenvalues may have collided. Over a field of any size this needs no luck:
+the slices themselves, taken in turn, separate all the terms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from .. import linalg as la
+from .._sage import Matrix
+from .._work import Work
+
+# The odds against a random run merging two terms; the check would catch it, at the cost of time.
+_ODDS = 64
+
+
+@dataclass(frozen=True)
+class Diagonalization:
+    """``Y Z_k X`` is diagonal on the frame's minor, and constant on blocks of these sizes."""
+
+    frame: la.Frame
+    Y: Matrix
+    X: Matrix
+    sizes: tuple[int, ...]
+
+    def vectors(self, slices: Sequence[Matrix]) -> Matrix:
+        """All the ``w_l``, read from the images of one vector that meets every block."""
+        field, firsts = self.Y.base_ring(), [span[0] for span in la.ranges(self.sizes)]
+        probe = la.reduce(field, la.array(self.X)[:, firsts].sum(axis=1))
+        places = np.array(self.frame.columns)
+        column = la.scatter(field, (slices[0].ncols(), 1), places, np.array(0), probe)
+        images = la.take(la.apply(slices, column), columns=self.frame.rows)
+        return la.product(la.take(self.Y, firsts), la.transpose(images))
+
+    def terms(self, slices: Sequence[Matrix]) -> la.Terms:
+        B = self.frame.matrix
+        left = la.transpose(la.product(la.take(B, columns=self.frame.columns), self.X))
+        right = la.product(self.Y, la.take(B, self.frame.rows))
+        return la.Terms(left, right, self.vectors(slices), self.sizes)
+
+
+@dataclass
+class _Block:
+    Y: Matrix
+    X: Matrix
+    #: How many combinations in a row have been scalar on this block.
+    idle: int = 0
+
+    def is_settled(self, patience: int | None) -> bool:
+        return bool(self.Y.nrows() == 1 or self.idle == patience)
+
+    def split(self, A: Matrix, rng: Random) -> list[_Block] | None:
+        if A.is_scalar():
+            return [_Block(self.Y, self.X, self.idle + 1)]
+        found = la.eigenbasis(A, rng)
+        if found is None:
+            return None
+        P, sizes = found
+        field = A.base_ring()
+        Y = la.array(la.product(P, self.Y))
+        X = la.array(la.product(self.X, la.inverse(P)))
+        return [
+            _Block(la.from_array(field, Y[span]), la.from_array(field, X[:, span]))
+            for span in la.ranges(sizes)
+        ]
+
+
+def _refine(
+    frame: la.Frame, combinations: Iterable[Matrix], patience: int | None, rng: Random
+) -> Diagonalization | None:
+    blocks = [_Block(la.identity(frame.matrix.base_ring(), frame.rank), frame.inverse)]
+    remaining = iter(combinations)
+    while not all(block.is_settled(patience) for block in blocks):
+        if (C := next(remaining, None)) is None:
+            break
+        times_C, refined = la.multiplier(frame.minor(C)), []
+        for block in blocks:
+            if block.is_settled(patience):
+                refined.append(block)
+            elif parts := block.split(la.product(times_C(block.Y), block.X), rng):
+                refined += parts
+            else:
+                return None
+        blocks = refined
+    Y, X = la.stack([block.Y for block in blocks]), la.augment([block.X for block in blocks])
+    return Diagonalization(frame, Y, X, tuple(block.Y.nrows() for block in blocks))
+
+
+def _random_combinations(slices: Sequence[Matrix], rng: Random) -> Iterator[Matrix]:
+    field = slices[0].base_ring()
+    while True:
+        yield la.combine(slices, la.random_elements(field, len(slices), rng))
+
+
+def diagonalize(slices: Sequence[Matrix], rng: Random, randomly: bool) -> Diagonalization | None:
+    """
+    Unchecked. If the condition holds and ``randomly`` is false, the result is always right.
+
+    The slices are not all zero.
+    """
+    patience = None
+    if randomly:
+        patience = la.draws_needed(slices[0].base_ring(), _ODDS * min(slices[0].dimensions()))
+    if patience is None or len(slices) <= patience + 1:
+        return _refine(la.Frame.of(slices), slices, None, rng)
+    combinations = _random_combinations(slices, rng)
+    frame = la.Frame.of(combinations, patience)
+    return _refine(frame, combinations, patience, rng) if frame.rank else None
+
+
+def candidates(slices: Sequence[Matrix], attempt: int, work: Work) -> Iterator[la.Terms]:
+    # Over an infinite field, the slices have smaller entries than their combinations.
+    randomly = attempt == 0 and la.size(slices[0].base_ring()) < float("inf")
+    if found := diagonalize(slices, work.rng, randomly):
+        yield found.terms(slices)

@@ -1,0 +1,125 @@
+"""Many tensors, in this process or in others."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator, Sized
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from inspect import signature
+from typing import Any
+
+from . import _input
+from ._sage import proof_settings
+from ._work import choose, random_source, track
+from .algorithms.exact import PROPOSERS
+from .errors import HypothesisError, UndecidedError
+from .solve import decompose
+from .tensor import TensorPencil
+
+_NO_THREADS = "Sage is not thread-safe: use processes, as in executor=ProcessPoolExecutor()"
+
+
+def _outcome(T: Any, options: dict[str, Any]) -> Any:
+    try:
+        return decompose(T, **options)
+    except (HypothesisError, UndecidedError) as refusal:
+        # A traceback would keep every matrix of the computation alive.
+        return refusal.with_traceback(None)
+
+
+def _in_worker(T: Any, options: dict[str, Any]) -> Any:
+    if threading.current_thread() is not threading.main_thread():
+        raise RuntimeError(_NO_THREADS)
+    return _outcome(T, options)
+
+
+def _submit(executor: Any, T: Any, options: dict[str, Any]) -> Future[Any]:
+    try:
+        future: Future[Any] = executor.submit(_in_worker, T, options)
+    except BrokenExecutor as error:
+        future = Future()
+        future.set_exception(error)
+    return future
+
+
+def _collect(future: Future[Any]) -> Any:
+    error = future.exception()
+    return future.result() if error is None else error
+
+
+def _stream(
+    jobs: Iterator[tuple[Any, dict[str, Any]]], executor: Any, window: int
+) -> Iterator[Any]:
+    if executor is None:
+        yield from (_outcome(*job) for job in jobs)
+        return
+    pending: deque[Future[Any]] = deque()
+    try:
+        while True:
+            try:
+                T, options = next(jobs)
+                pending.append(_submit(executor, TensorPencil(T), options))
+            except StopIteration:
+                break
+            except (TypeError, ValueError):
+                # Bad input is raised in its place, after the results that precede it.
+                while pending:
+                    yield _collect(pending.popleft())
+                raise
+            if len(pending) >= window:
+                yield _collect(pending.popleft())
+        while pending:
+            yield _collect(pending.popleft())
+    finally:
+        for future in pending:
+            # An ipyparallel future cannot be cancelled once it is sent.
+            if type(future) is Future:
+                future.cancel()
+
+
+def decompose_many(
+    tensors: Iterable[Any],
+    *,
+    executor: Any = None,
+    progress: bool = False,
+    window: int = 64,
+    **options: Any,
+) -> Iterator[Any]:
+    """
+    Decompose each tensor, and yield the results in order.
+
+    A refusal is yielded in its place, not raised. So is the error for a tensor whose worker died.
+    Bad input is raised, when its turn comes.
+
+    INPUT:
+
+    - ``tensors`` -- an iterable, which is read only as the results are
+    - ``executor`` -- (default: this process) a ``concurrent.futures`` executor of processes, such
+      as ``ProcessPoolExecutor()`` or ipyparallel's ``client.executor()``
+    - ``progress`` -- (default: ``False``) whether to show a progress bar
+    - ``window`` -- (default: 64) the most tensors in flight; raise it above the number of workers
+    - ``options`` -- passed to :func:`~sage_mvd.decompose`
+
+    EXAMPLES::
+
+        sage: from sage_mvd import decompose_many, tensors
+        sage: inputs = [[identity_matrix(2)], tensors.w_state()]
+        sage: [type(result).__name__ for result in decompose_many(inputs)]
+        ['MatrixVectorDecomposition', 'HypothesisError']
+    """
+    if isinstance(executor, ThreadPoolExecutor):
+        raise TypeError(_NO_THREADS)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor must have a submit method, like ProcessPoolExecutor(), not {executor!r}"
+        )
+    signature(decompose).bind(None, **options)
+    choose(options.get("algorithm"), PROPOSERS)
+    # A worker has neither this process's random state nor its proof settings.
+    seeds = random_source(options.get("seed"))
+    if options.get("proof") is None:
+        options["proof"] = proof_settings.linear_algebra()
+    jobs = ((T, {**options, "seed": seeds.getrandbits(62)}) for T in iter(tensors))
+    results = _stream(jobs, executor, _input.count(window, "window", 1))
+    return track(results, progress, "tensors", len(tensors) if isinstance(tensors, Sized) else None)

@@ -1,0 +1,427 @@
+"""Matrix-vector decompositions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+from . import _checker as checker
+from . import _display, _fields, _input
+from . import linalg as la
+from ._sage import RDF, ZZ, Element, Field, Matrix, SageObject, Vector
+from .algorithms import orbits, padic
+from .algorithms.conjugates import Conjugates
+from .linalg import extensions, kinds, numerical
+from .tensor import TensorPencil, _read_slices
+
+
+def _read_terms(pairs: Iterable[Any], dimensions: Any, base_ring: Any) -> la.Terms:
+    items, names = [], []
+    for index, pair in enumerate(pairs):
+        if not (isinstance(pair, (tuple, list)) and len(pair) == 2):
+            raise TypeError(f"term {index} must be a pair (M, w), not {pair!r:.60}")
+        items += [pair[0], [pair[1]]]
+        names += [f"the matrix of term {index}", f"the vector of term {index}"]
+    shapes = []
+    if dimensions is not None:
+        shapes.append(tuple(_input.count(n, "a dimension") for n in dimensions))
+    elif not items:
+        raise ValueError("with no terms, give dimensions=(m, n, p) and base_ring=")
+    read = _input.matrices(items, names, base_ring)
+    terms = [la.Terms.of_matrix(M, w) for M, w in zip(read[::2], read[1::2])]
+    shapes += [term.dimensions for term in terms]
+    if len(set(shapes)) > 1 or len(shapes[0]) != 3 or not shapes[0][2]:
+        raise ValueError(
+            f"the terms must share one size (m, n, p) with p >= 1, but there are {sorted(set(shapes))}"
+        )
+    if not terms:
+        return la.Terms.zero(_fields.field_of(ZZ if base_ring is None else base_ring), shapes[0])
+    return la.Terms.joined(terms)
+
+
+class MatrixVectorDecomposition(SageObject):
+    r"""
+    A sum `\sum_l M_l \otimes w_l`, in normal form.
+
+    Terms with collinear vectors are merged, zero terms are dropped, the first nonzero entry of
+    each `w_l` is 1, and the terms are sorted by rank and then by `w_l`. So ``==`` compares
+    decompositions. The terms are held as factors; a matrix `M_l` is formed when it is asked for.
+
+    INPUT:
+
+    - ``terms`` -- pairs ``(M, w)``
+    - ``dimensions``, ``base_ring`` -- the size ``(m, n, p)`` and the field; needed with no terms
+
+    EXAMPLES::
+
+        sage: from sage_mvd import MatrixVectorDecomposition
+        sage: E, F = matrix(QQ, [[1, 0], [0, 0]]), matrix(QQ, [[0, 0], [0, 1]])
+        sage: D = MatrixVectorDecomposition([(E, [1, 2]), (F, [2, 4])]); D
+        Matrix-vector decomposition of rank 2 over Rational Field: 1 term of rank 2
+        sage: list(D)
+        [(
+        [1 0]
+        [0 2], (1, 2)
+        )]
+        sage: TestSuite(D).run()
+    """
+
+    def __init__(
+        self, terms: Iterable[Any], *, dimensions: Any = None, base_ring: Any = None
+    ) -> None:
+        self._adopt(_read_terms(terms, dimensions, base_ring).merged())
+
+    def _adopt(
+        self,
+        terms: la.Terms,
+        conjugates: Conjugates | None = None,
+        embedding: la.Embedding = None,
+        proved: bool = False,
+    ) -> None:
+        self._terms, self._conjugates = terms, conjugates
+        self._embedding, self._proved = embedding, proved
+
+    @classmethod
+    def _of(cls, terms: la.Terms, *details: Any, **named: Any) -> MatrixVectorDecomposition:
+        """From terms in normal form."""
+        decomposition = cls.__new__(cls)
+        decomposition._adopt(terms, *details, **named)
+        return decomposition
+
+    @classmethod
+    def from_factors(cls, U: Any, V: Any, W: Any) -> MatrixVectorDecomposition:
+        """
+        Return the decomposition with a term of rank one for each column of the factors.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import MatrixVectorDecomposition
+            sage: I3 = identity_matrix(QQ, 3)
+            sage: MatrixVectorDecomposition.from_factors(I3, I3, [[1, 2, 0], [1, 2, 1]]).ranks()
+            [1, 2]
+        """
+        return cls._of(la.Terms.of_rank_one(_input.factors(U, V, W)).merged())
+
+    @cached_property
+    def _canonical(self) -> la.Terms:
+        return self._terms.canonical() if self.base_ring().is_exact() else self._terms
+
+    def base_ring(self) -> Field:
+        """
+        Return the field of the entries.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([identity_matrix(GF(3), 2)]).base_ring()
+            Finite Field of size 3
+        """
+        return self._terms.field
+
+    def dimensions(self) -> tuple[int, int, int]:
+        """
+        Return the size ``(m, n, p)`` of the sum.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([matrix(QQ, 2, 3)] * 4).dimensions()
+            (2, 3, 4)
+        """
+        return self._terms.dimensions
+
+    def matrices(self) -> list[Matrix]:
+        """
+        Return the matrices `M_l`.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([[[1, 0], [0, 1]], [[0, 1], [1, 0]]]).matrices()
+            [
+            [ 1/2 -1/2]  [1/2 1/2]
+            [-1/2  1/2], [1/2 1/2]
+            ]
+        """
+        return [self._terms.matrix(index) for index in range(len(self))]
+
+    def vectors(self) -> list[Vector]:
+        """
+        Return the vectors `w_l`.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([[[1, 0], [0, 1]], [[2, 0], [0, 3]]]).vectors()
+            [(1, 2), (1, 3)]
+        """
+        return [self._vector(index) for index in range(len(self))]
+
+    def _vector(self, index: int) -> Vector:
+        w = self._terms.vectors.row(index).__copy__()
+        w.set_immutable()
+        return w
+
+    def ranks(self) -> list[Element]:
+        """
+        Return the ranks of the matrices `M_l`, which never decrease.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([identity_matrix(3), diagonal_matrix([5, 7, 5])]).ranks()
+            [1, 2]
+        """
+        return [ZZ(size) for size in self._terms.sizes]
+
+    def rank(self) -> Element:
+        """
+        Return the sum of the ranks. Under the direct sum condition, it is the tensor's rank.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([identity_matrix(3), diagonal_matrix([5, 7, 5])]).rank()
+            3
+        """
+        return ZZ(self._terms.rank)
+
+    def factors(self) -> tuple[Matrix, Matrix, Matrix]:
+        """
+        Return ``(U, V, W)``, with a column for each term of a rank decomposition.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import TensorPencil, decompose
+            sage: T = TensorPencil([identity_matrix(3), diagonal_matrix([5, 7, 5])])
+            sage: U, V, W = decompose(T).factors(); W
+            [1 1 1]
+            [7 5 5]
+            sage: TensorPencil.from_factors(U, V, W) == T
+            True
+        """
+        # Expanded orbits do not depend on the seed, and elimination over QQbar is slow.
+        terms = self._terms if self._conjugates else self._canonical
+        U, V, W = map(la.transpose, terms.factors())
+        return U, V, W
+
+    def tensor(self) -> TensorPencil:
+        """
+        Return the sum of the terms.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import MatrixVectorDecomposition
+            sage: MatrixVectorDecomposition([([[1, 2]], [1, 3])]).tensor().slices()
+            ([1 2], [3 6])
+        """
+        return TensorPencil._of((self._conjugates or self._terms).slices())
+
+    def embedding(self) -> la.Embedding:
+        """
+        Return the map from the field of the tensor that was decomposed to :meth:`base_ring`.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: turn = matrix(GF(3), [[0, -1], [1, 0]])
+            sage: decompose([turn^0, turn], extend=True).embedding().codomain()
+            Finite Field in z2 of size 3^2
+        """
+        if self._embedding is None:
+            return extensions.identity_embedding(self.base_ring())
+        return self._embedding
+
+    def _in_own_field(self, T: Any) -> Sequence[Matrix]:
+        slices, _ = _read_slices(T)
+        field = slices[0].base_ring()
+        if self._embedding is not None and self._embedding.domain().has_coerce_map_from(field):
+            below, _ = _input.slices(slices, self._embedding.domain())
+            return [la.embed(Z, self._embedding) for Z in below]
+        return _input.slices(slices, self.base_ring())[0]
+
+    def certify(self, T: Any) -> bool:
+        r"""
+        Return whether the terms sum to ``T`` and meet the direct sum condition.
+
+        If they do, this is the only decomposition of ``T`` of least rank. Floating-point terms
+        prove nothing, so for them the answer is ``False``: see :meth:`residual`. Over a `p`-adic
+        field the check is to the precision of the entries.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: D = decompose([[[1, 0], [0, 1]], [[2, 0], [0, 3]]])
+            sage: D.certify([[[1, 0], [0, 1]], [[2, 0], [0, 3]]])
+            True
+            sage: D.certify([[[1, 0], [0, 1]], [[2, 0], [0, 4]]])
+            False
+        """
+        slices, _ = _read_slices(T)
+        if kinds.is_floating(self.base_ring()) or kinds.is_floating(slices[0].base_ring()):
+            return False
+        slices = self._in_own_field(slices)
+        if self._conjugates is None:
+            return checker.sums_to(self._terms, slices) and checker.meets_condition(self._terms)
+        return self._conjugates.slices() == list(slices) and orbits.are_independent(
+            self._conjugates.orbits
+        )
+
+    def is_proved(self) -> bool:
+        """
+        Return whether :func:`~sage_mvd.decompose` gave these terms after an exact check.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([[[1]]]).is_proved(), decompose([[[1.0]]]).is_proved()
+            (True, False)
+        """
+        return self._proved
+
+    def precision(self) -> Any:
+        r"""
+        Return how precisely the terms are known.
+
+        That is infinity over an exact field, the number of bits in floating point, and over a
+        `p`-adic field the least absolute precision of an entry of the vectors or of the sum.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: decompose([[[1]]]).precision(), decompose([[[1.0]]]).precision()
+            (+Infinity, 53)
+            sage: decompose([identity_matrix(Qp(5, 10), 2)]).precision()
+            10
+        """
+        from sage.rings.infinity import Infinity
+
+        if kinds.is_padic(self.base_ring()):
+            return padic.precision(self._terms)
+        return Infinity if self.base_ring().is_exact() else ZZ(self.base_ring().precision())
+
+    def residual(self, T: Any) -> Element:
+        r"""
+        Return the error of the sum relative to ``T``; the absolute error if ``T`` is zero.
+
+        The norm is Frobenius's in floating point, and over fields that lie in the complex
+        numbers. It is the largest absolute value over a `p`-adic field. Other fields have no
+        norm, so there it is 0 if the sum is ``T`` and 1 if not.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import decompose
+            sage: D = decompose([[[3, 0]]])
+            sage: D.residual([[[3, 0]]]), D.residual([[[3, 4]]])
+            (0.0, 0.8)
+        """
+        own, field = list(self.tensor().slices()), self.base_ring()
+        slices, _ = _read_slices(T)
+        if (*slices[0].dimensions(), len(slices)) != self.dimensions():
+            raise ValueError(f"the tensor must have the size {self.dimensions()} of the terms")
+        if kinds.is_floating(slices[0].base_ring()):
+            field = _fields.common_ring([field, slices[0].base_ring()])
+        else:
+            slices = self._in_own_field(slices)
+            if field.is_exact() and own == list(slices):
+                return RDF.zero()
+        if kinds.is_padic(field):
+            error, size = (
+                max((e.abs() for A in part for e in A.list()), default=0)
+                for part in (map(la.difference, slices, own), slices)
+            )
+            return RDF(error / (size or 1))
+        if not kinds.is_floating(field):
+            complexes = numerical.complex_field(RDF)
+            if not complexes.has_coerce_map_from(field):
+                return RDF.one()
+            # The difference is exact, so a small error is not lost to rounding.
+            return numerical.norm_ratio(list(map(la.difference, slices, own)), slices)
+        return la.relative_error(*(_input.slices(part, field)[0] for part in (slices, own)))
+
+    def plot(self, **options: Any) -> Any:
+        """
+        Return a picture of the slices above their block diagonal form, with zero entries white.
+
+        The lower row is in bases adapted to the terms, in which block `l` of slice `k` is
+        `w_l[k]` times one invertible matrix. The options are those of
+        :meth:`TensorPencil.plot <sage_mvd.TensorPencil.plot>`.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: T, D = tensors.planted(GF(7), (6, 6, 3), [1, 2, 3], seed=0)
+            sage: D.plot()
+            Graphics Array of size 2 x 3
+        """
+        from ._plot import block_diagonal_slices, plot_slices
+
+        rows = {"Z": self.tensor().slices(), "D": block_diagonal_slices(self._terms)}
+        return plot_slices(rows, blocks=self._terms.sizes, **options)
+
+    def __len__(self) -> int:
+        return len(self._terms.sizes)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return [self[i] for i in chosen]
+        return self._terms.matrix(chosen), self._vector(chosen)
+
+    def __iter__(self) -> Iterator[tuple[Matrix, Vector]]:
+        return (self[index] for index in range(len(self)))
+
+    def __eq__(self, other: object) -> bool:
+        if (
+            not isinstance(other, MatrixVectorDecomposition)
+            or self._terms.sizes != other._terms.sizes
+        ):
+            return False
+        if self.dimensions() != other.dimensions() or not la.same_field(
+            self.base_ring(), other.base_ring()
+        ):
+            return False
+        if self._conjugates and other._conjugates:
+            # Both meet the condition, so by the uniqueness theorem their sums decide.
+            return self.tensor() == other.tensor()
+        if self.base_ring().is_exact():
+            return la.equal(self._canonical.factors(), other._canonical.factors())
+        return all(mine == theirs for mine, theirs in zip(self, other))
+
+    def __hash__(self) -> int:
+        return hash((self.dimensions(), self._terms.sizes, la.fingerprint(self._terms.vectors)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        state: dict[str, Any] = {"proved": self._proved, "embedding": self._embedding}
+        if self._conjugates:
+            state["orbits"] = [tuple(orbit) for orbit in self._conjugates.orbits]
+            state["orbit_embedding"] = self._conjugates.embedding
+        return MatrixVectorDecomposition.from_factors, self.factors(), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._proved, self._embedding = state["proved"], state["embedding"]
+        if "orbits" in state:
+            stored = [orbits.Orbit(*orbit) for orbit in state["orbits"]]
+            self._conjugates = Conjugates(stored, state["orbit_embedding"])
+
+    def _repr_(self) -> str:
+        text = f"Matrix-vector decomposition of rank {self.rank()} over {self.base_ring()}: "
+        text += _display.plural(len(self), "term")
+        if len(self) > 1 and len(set(self._terms.sizes)) > 1:
+            text += f" of ranks {_display.listing(self._terms.sizes)}"
+        elif len(self):
+            text += f" of rank {self._terms.sizes[0]}"
+        if kinds.is_padic(self.base_ring()):
+            return f"{text} (to absolute precision {self.precision()})"
+        return f"{text} (proved unique)" if self._proved else text
+
+    def _latex_(self) -> str:
+        def term(index: int) -> str:
+            if max(self.dimensions()[:2]) <= 8:
+                M = _display.latex_matrix(self._terms.matrix(index))
+            else:
+                M = rf"\underbrace{{M_{{{index}}}}}_{{\text{{rank }} {self._terms.sizes[index]}}}"
+            return rf"{M} \otimes {_display.latex_vector(self._vector(index))}"
+
+        return _display.latex_series(len(self), term, " + ") or "0"

@@ -1,0 +1,87 @@
+"""Simultaneous diagonalization of commuting matrices."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from . import linalg as la
+from ._sage import Matrix
+from .errors import HypothesisError
+from .linalg import kinds, numerical
+from .solve import decompose
+from .tensor import TensorPencil, _read_slices
+from .witnesses import CommutatorWitness, ExtensionWitness, JordanWitness
+
+
+def _reworded(error: HypothesisError) -> HypothesisError:
+    """The witness counts the identity as slice 0, so its operators are the matrices themselves."""
+    witness = error.witness
+    if isinstance(witness, CommutatorWitness):
+        reason = f"matrices {witness.first - 1} and {witness.second - 1} do not commute"
+    elif isinstance(witness, JordanWitness):
+        reason = (
+            f"matrix {witness.index - 1} is not diagonalizable over any extension: its minimal "
+            f"polynomial {witness.polynomial} has a repeated root"
+        )
+    elif isinstance(witness, ExtensionWitness):
+        reason = (
+            f"matrix {witness.index - 1} is diagonalizable only over an extension: "
+            f"{witness._claim()}. Use extend=True"
+        )
+    else:
+        reason = f"the matrices are not simultaneously diagonalizable: {error.reason}"
+    return type(error)(reason, witness)
+
+
+def simultaneous_diagonalization(
+    matrices: Any,
+    extend: bool = False,
+    *,
+    seed: Any = None,
+    tol: Any = None,
+    progress: bool = False,
+) -> tuple[list[Matrix], Matrix]:
+    """
+    Return ``(Ds, P)`` with ``Ds[k] = P^-1 * matrices[k] * P`` diagonal.
+
+    Repeated eigenvalues are allowed. If there is no such ``P``, :class:`~sage_mvd.HypothesisError`
+    names the pair that does not commute or the matrix that is not diagonalizable. The options are
+    those of :func:`~sage_mvd.decompose`.
+
+    ALGORITHM:
+
+    Decompose the tensor whose slices are the identity and the matrices.
+
+    EXAMPLES::
+
+        sage: from sage_mvd import simultaneous_diagonalization
+        sage: A = matrix(QQ, [[0, 1, 0], [1, 0, 0], [0, 0, 1]])
+        sage: B = matrix(QQ, [[1, 1, 1], [1, 1, 1], [1, 1, 1]])
+        sage: Ds, P = simultaneous_diagonalization([A, B])
+        sage: [D.diagonal() for D in Ds]
+        [[-1, 1, 1], [0, 0, 3]]
+        sage: P^-1 * B * P == Ds[1]
+        True
+        sage: simultaneous_diagonalization([A, B, diagonal_matrix([1, 2, 3])])
+        Traceback (most recent call last):
+        ...
+        HypothesisError: matrices 0 and 2 do not commute
+    """
+    slices, data_precision = _read_slices(matrices)
+    m, n = slices[0].dimensions()
+    if m != n:
+        raise ValueError(f"the matrices must be square, not {m} x {n}")
+    # In floating point, the identity must not be negligible beside the matrices, nor they beside it.
+    scale = numerical.magnitude(slices) if kinds.is_floating(slices[0].base_ring()) else 1
+    T = TensorPencil([la.combine([la.identity(slices[0].base_ring(), n)], [scale]), *slices])
+    T._data_precision = data_precision
+    try:
+        P, _, W = decompose(
+            T, extend=extend, proof=True, seed=seed, tol=tol, progress=progress
+        ).factors()
+    except HypothesisError as error:
+        raise _reworded(error) from None
+    field = P.base_ring()
+    identity = la.identity(field, n)
+    diagonals = la.array(W if scale == 1 else la.combine([W], [scale]))[1:]
+    return [la.scale_rows(identity, diagonal) for diagonal in diagonals], P

@@ -1,0 +1,71 @@
+"""One back end for each kind of field, and the choice among them. Private."""
+
+from __future__ import annotations
+
+from ..._sage import CDF, QQ, RDF, Field, MatrixSpace
+from .. import kinds
+from .binary import BinaryBackend, PackedBackend
+from .floating import DoubleBackend, FloatBackend
+from .generic import Backend
+from .other_fields import (
+    AlgebraicBackend,
+    FiniteClosureBackend,
+    FractionBackend,
+    PadicBackend,
+    PrintedOrderBackend,
+)
+from .pari_finite import LargeBinaryBackend, LargePrimeBackend, PariBackend
+from .rationals import RationalBackend
+from .restriction import NumberFieldBackend, SmallExtensionBackend
+from .word_prime import WordPrimeBackend
+
+_MOST_CACHED_FIELDS = 64
+# By identity: distinct fields can compare equal. A back end keeps its field, and so its id, alive.
+_cache: dict[int, Backend] = {}
+
+
+def backend(field: Field) -> Backend:
+    found = _cache.get(id(field))
+    if found is None:
+        if len(_cache) > _MOST_CACHED_FIELDS:
+            _cache.clear()
+        found = _cache[id(field)] = _choose(field)
+    return found
+
+
+def _choose(field: Field) -> Backend:
+    if field is QQ:
+        return RationalBackend(field)
+    if kinds.is_finite(field):
+        return _choose_finite(field)
+    if kinds.is_number_field(field):
+        return NumberFieldBackend(field, backend(QQ))
+    if kinds.is_floating(field):
+        return DoubleBackend(field) if field is RDF or field is CDF else FloatBackend(field)
+    if kinds.is_padic(field):
+        return PadicBackend(field)
+    if kinds.is_finite_closure(field):
+        return FiniteClosureBackend(field)
+    if kinds.is_infinite_algebraic(field):
+        return AlgebraicBackend(field)
+    one = field.one()
+    if hasattr(one, "numerator") and hasattr(one.numerator(), "dict") and not field.is_finite():
+        return FractionBackend(field)
+    return PrintedOrderBackend(field)
+
+
+def _choose_finite(field: Field) -> Backend:
+    storage = type(MatrixSpace(field, 1, 1)()).__name__
+    if storage in ("Matrix_modn_dense_float", "Matrix_modn_dense_double"):
+        return WordPrimeBackend(field)
+    if storage == "Matrix_mod2_dense":
+        return BinaryBackend(field)
+    if storage == "Matrix_gf2e_dense":
+        return PackedBackend(field)
+    if field.degree() == 1:
+        return LargePrimeBackend(field)
+    if field.characteristic() == 2:
+        return LargeBinaryBackend(field)
+    if field.cardinality() < 2**16:
+        return SmallExtensionBackend(field, backend(field.prime_subfield()))
+    return PariBackend(field)

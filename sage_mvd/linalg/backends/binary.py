@@ -1,0 +1,79 @@
+"""``GF(2)`` and ``GF(2^e)`` up to ``e = 16``, where Sage uses M4RI and M4RIE."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ..._sage import Element, Field, Matrix
+from .finite import FiniteBackend
+from .generic import object_array
+
+
+def _join(blocks: Sequence[Matrix], pair: Callable[[Matrix, Matrix], Matrix]) -> Matrix:
+    """Join by halves, so that each entry is copied a logarithmic number of times."""
+    if len(blocks) == 1:
+        return blocks[0]
+    half = len(blocks) // 2
+    return pair(_join(blocks[:half], pair), _join(blocks[half:], pair))
+
+
+class PackedBackend(FiniteBackend):
+    """Packed rows are cheap to add, scale and join, and dear to unpack."""
+
+    cell_cost = 400.0
+    is_packed = True
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        degree = int(field.degree())
+        self.cost = 0.02 + 0.006 * degree**2 * (1 if degree <= 8 else 4)
+
+    def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
+        if isinstance(rows, range) and rows.step == 1:
+            A, rows = A.submatrix(rows.start, 0, len(rows), A.ncols()), None
+        if isinstance(columns, range) and columns.step == 1:
+            A, columns = A.submatrix(0, columns.start, A.nrows(), len(columns)), None
+        return super().take(A, rows, columns)
+
+    def stack(self, blocks: Sequence[Matrix]) -> Matrix:
+        return _join(blocks, lambda top, bottom: top.stack(bottom))
+
+    def augment(self, blocks: Sequence[Matrix]) -> Matrix:
+        return _join(blocks, lambda left, right: left.augment(right))
+
+    def scale_rows(self, A: Matrix, cells: np.ndarray) -> Matrix:
+        scaled = A.__copy__()
+        for index, cell in enumerate(cells.tolist()):
+            scaled.rescale_row(index, cell)
+        return scaled
+
+
+class BinaryBackend(PackedBackend):
+    """Over ``GF(2)`` a cell is 0 or 1."""
+
+    cell_cost = 80.0
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self._elements = object_array([field.zero(), field.one()])
+
+    def cells(self, elements: Sequence[Element]) -> np.ndarray:
+        return np.array([int(e) for e in elements], dtype=np.int64)
+
+    def reduce(self, cells: np.ndarray) -> np.ndarray:
+        return cells & 1
+
+    def reciprocals(self, cells: np.ndarray) -> np.ndarray:
+        return cells
+
+    def array(self, A: Matrix) -> np.ndarray:
+        digits = np.frombuffer(A._export_as_string().encode(), dtype=np.uint8)[::2]
+        return (digits & 1).astype(np.int64).reshape(A.dimensions())
+
+    def from_array(self, cells: np.ndarray) -> Matrix:
+        return super().from_array(self._elements[cells])
+
+    def roots(self, f: Element) -> list[Element]:
+        return [t for t in self._elements if not f(t)]

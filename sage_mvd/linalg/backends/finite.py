@@ -1,0 +1,47 @@
+"""What all finite fields share: elements numbered by integers, and root finding."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ..._sage import Element, Field
+from .generic import Backend
+
+
+def encoder(field: Field) -> Callable[[Element], int]:
+    """The map from an element to the integer whose base-``p`` digits are its coordinates."""
+    if field.degree() == 1:
+        return int
+    kind = type(field.one())
+    for name in ("to_integer", "integer_representation"):
+        if hasattr(kind, name):
+            method: Callable[[Element], int] = getattr(kind, name)
+            return method
+    p = field.characteristic()
+    return lambda element: int(element.polynomial().change_ring(p.parent())(p))
+
+
+def decoder(field: Field) -> Callable[[int], Element]:
+    """The inverse of :func:`encoder`."""
+    if field.degree() == 1:
+        return field  # type: ignore[no-any-return]
+    method: Callable[[int], Element] = getattr(field, "from_integer", None) or field.fetch_int
+    return method
+
+
+class FiniteBackend(Backend):
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.encode = encoder(field)
+        self.decode = decoder(field)
+
+    def sort_key(self, cell: Any) -> Any:
+        return int(self.encode(cell))
+
+    def roots(self, f: Element) -> list[Element]:
+        if f.degree() > 1:
+            # Only the part of f that has roots is factored.
+            x = f.parent().gen()
+            f = f.gcd(pow(x, self.field.cardinality(), f) - x)
+        return super().roots(f) if f.degree() > 0 else []

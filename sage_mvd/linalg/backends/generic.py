@@ -1,0 +1,151 @@
+"""Sage's own matrix methods: right for every field, and the base of the faster back ends."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._sage import Element, Field, Matrix, MatrixSpace, PolynomialRing, sage_seed
+from .pari_stack import run
+
+_MOST_CACHED_SPACES = 512
+
+
+def object_array(items: Sequence[Any]) -> np.ndarray:
+    """A flat array of the items. ``np.array`` would unpack those that can be indexed."""
+    array = np.empty(len(items), dtype=object)
+    for index, item in enumerate(items):
+        array[index] = item
+    return array
+
+
+class Backend:
+    """
+    Arithmetic on dense matrices over one field.
+
+    A *cell* is an entry as NumPy holds it: here the Sage element, in a subclass perhaps its
+    residue. Methods may assume that no side of a matrix is zero; ``linalg.matrices`` sees to it.
+    """
+
+    #: Rough cost in steps (see ``sage_mvd._work``) of a multiply-add during elimination.
+    cost = 20_000.0
+    #: Rough cost in steps of moving an entry between a matrix and an array.
+    cell_cost = 1_000.0
+    #: Whether zero entries are free to build.
+    is_packed = False
+
+    def __init__(self, field: Field) -> None:
+        self.field = field
+        self._spaces: dict[tuple[int, int], Field] = {}
+        self._polynomials: Field | None = None
+
+    def space(self, nrows: int, ncols: int) -> Field:
+        # Sage holds matrix spaces weakly, and making one costs more than a small product.
+        space = self._spaces.get((nrows, ncols))
+        if space is None:
+            if len(self._spaces) > _MOST_CACHED_SPACES:
+                self._spaces.clear()
+            space = self._spaces[nrows, ncols] = MatrixSpace(self.field, nrows, ncols)
+        return space
+
+    def polynomials(self) -> Field:
+        if self._polynomials is None:
+            self._polynomials = PolynomialRing(self.field, "x")
+        return self._polynomials
+
+    def cells(self, elements: Sequence[Element]) -> np.ndarray:
+        return object_array(elements)
+
+    def reduce(self, cells: np.ndarray) -> np.ndarray:
+        """Bring sums or single products of cells back to cells."""
+        return cells
+
+    def reciprocals(self, cells: np.ndarray) -> np.ndarray:
+        return object_array([~cell for cell in cells])
+
+    def sort_key(self, cell: Any) -> Any:
+        """A key of a total order that is the same on every Sage."""
+        return cell
+
+    def array(self, A: Matrix) -> np.ndarray:
+        return self.cells(A.list()).reshape(A.dimensions())
+
+    def from_array(self, cells: np.ndarray) -> Matrix:
+        return self.space(*cells.shape)(cells.ravel().tolist())
+
+    def scatter(
+        self, shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, cells: np.ndarray
+    ) -> Matrix:
+        result = self.space(*shape)()
+        for i, j, cell in zip(rows.tolist(), columns.tolist(), cells.tolist()):
+            result[i, j] = cell
+        return result
+
+    def transpose(self, A: Matrix) -> Matrix:
+        return A.transpose()
+
+    def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
+        if rows is not None:
+            A = A.matrix_from_rows(list(rows))
+        return A if columns is None else A.matrix_from_columns(list(columns))
+
+    def stack(self, blocks: Sequence[Matrix]) -> Matrix:
+        nrows = sum(block.nrows() for block in blocks)
+        return self.space(nrows, blocks[0].ncols())([e for block in blocks for e in block.list()])
+
+    def augment(self, blocks: Sequence[Matrix]) -> Matrix:
+        return self.from_array(np.hstack([self.array(block) for block in blocks]))
+
+    def scale_rows(self, A: Matrix, cells: np.ndarray) -> Matrix:
+        return self.from_array(self.reduce(self.array(A) * cells[:, None]))
+
+    def product(self, A: Matrix, B: Matrix) -> Matrix:
+        return A * B
+
+    def multiplier(self, B: Matrix) -> Callable[[Matrix], Matrix]:
+        """The map ``A -> A B``, which converts ``B`` only once."""
+        return lambda A: self.product(A, B)
+
+    def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
+        total = self.space(*slices[0].dimensions())()
+        for cell, Z in zip(cells.tolist(), slices):
+            if cell:
+                total = total + (Z if cell == 1 else Z * cell)
+        return total
+
+    def apply(self, slices: Sequence[Matrix], column: Matrix) -> Matrix:
+        """The matrix whose row ``k`` is ``slices[k] * column``."""
+        step = self.multiplier(column)
+        return self.from_array(np.hstack([self.array(step(Z)) for Z in slices]).T)
+
+    def expand(self, left: Matrix, right: Matrix, weights: np.ndarray) -> Iterator[Matrix]:
+        """The products ``left^T diag(w) right`` for the rows ``w`` of ``weights``."""
+        U = self.transpose(left)
+        return (self.product(U, self.scale_rows(right, w)) for w in weights)
+
+    def expands_to(
+        self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
+    ) -> bool:
+        return all(M == Z for M, Z in zip(self.expand(left, right, weights), slices))
+
+    def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
+        """The reduced row echelon form, zero rows or not, and its pivot columns."""
+        reduced = A.__copy__()
+        reduced.echelonize()
+        return reduced, tuple(reduced.pivots())
+
+    def pivots(self, A: Matrix) -> tuple[int, ...]:
+        return self.echelon(A)[1]
+
+    def rank(self, A: Matrix) -> int:
+        return len(self.pivots(A))
+
+    def factor(self, f: Element) -> list[tuple[Element, int]]:
+        with sage_seed(0):
+            return [(g.monic(), int(e)) for g, e in run(f.factor) if g.degree() > 0]
+
+    def roots(self, f: Element) -> list[Element]:
+        """The distinct roots of ``f`` in the field."""
+        return [-g[0] for g, _ in self.factor(f) if g.degree() == 1]

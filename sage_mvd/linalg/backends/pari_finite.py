@@ -1,0 +1,126 @@
+"""Large finite fields, where Sage's matrices are generic and PARI's are not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..._sage import ZZ, Element, Field, Matrix, MatrixSpace, pari
+from .finite import FiniteBackend
+from .pari_stack import prime_field_roots, run
+
+# Below this many multiply-adds an entry, converting costs more than it saves.
+_THIN = 6
+
+_ECHELON = """M -> my([rows, columns] = matindexrank(M));
+    [if(#rows, matsolve(vecextract(M, rows, columns), vecextract(M, rows, [1..#M])), 0), columns]"""
+_FROM_BITS = "(M, g) -> apply(n -> subst(Pol(binary(n)), 'x, g) + 0 * g, M)"
+_TO_BITS = "M -> apply(e -> if(e, fromdigits(Vec((e).pol), 2), 0), M)"
+
+
+@cache
+def _closure(source: str) -> Any:
+    return pari(source)
+
+
+def _from_integers(A: Matrix, integers: Sequence[Any]) -> Any:
+    return MatrixSpace(ZZ, A.nrows(), A.ncols())(integers).__pari__()
+
+
+def _row_major(M: Any) -> Any:
+    return M.mattranspose().Vec().concat() if M.nrows() > 1 else M.mattranspose()[0]
+
+
+class PariBackend(FiniteBackend):
+    """For fields whose elements Sage already holds in PARI."""
+
+    cell_cost = 2_500.0
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        words = int(field.characteristic()).bit_length() // 64 + 1
+        self.cost = 30.0 * words * int(field.degree())
+
+    def to_pari(self, A: Matrix) -> Any:
+        return pari.matrix(A.nrows(), A.ncols(), A.list())
+
+    def elements(self, M: Any) -> list[Element]:
+        return [self.field(e) for e in _row_major(M)]
+
+    def from_pari(self, M: Any) -> Matrix:
+        return self.space(int(M.nrows()), int(M.ncols()))(self.elements(M))
+
+    def product(self, A: Matrix, B: Matrix) -> Matrix:
+        if min(A.nrows(), A.ncols(), B.ncols()) < _THIN:
+            return A * B
+        return run(lambda: self.from_pari(self.to_pari(A) * self.to_pari(B)))
+
+    def multiplier(self, B: Matrix) -> Callable[[Matrix], Matrix]:
+        if min(B.dimensions()) < _THIN:
+            return lambda A: A * B
+        converted = run(lambda: self.to_pari(B))
+        return lambda A: run(lambda: self.from_pari(self.to_pari(A) * converted))
+
+    def _pari_products(self, left: Matrix, right: Matrix, weights: np.ndarray) -> Iterator[Any]:
+        U, V = self.to_pari(left).mattranspose(), self.to_pari(right)
+        for w in self.to_pari(self.from_array(weights.T)):
+            yield U.matmuldiagonal(w) * V
+
+    def expands_to(
+        self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
+    ) -> bool:
+        def compare() -> bool:
+            products = self._pari_products(left, right, weights)
+            return all(self.to_pari(Z) == M for M, Z in zip(products, slices))
+
+        return run(compare)
+
+    def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
+        if min(A.dimensions()) < 2 * _THIN:
+            return super().echelon(A)
+
+        def eliminate() -> tuple[Matrix, tuple[int, ...]]:
+            reduced, columns = _closure(_ECHELON)(self.to_pari(A))
+            pivots = tuple(int(j) - 1 for j in columns)
+            return self.from_pari(reduced) if pivots else A, pivots
+
+        return run(eliminate)
+
+    def pivots(self, A: Matrix) -> tuple[int, ...]:
+        if min(A.dimensions()) < _THIN:
+            return super().pivots(A)
+        return run(lambda: tuple(int(j) - 1 for j in self.to_pari(A).matindexrank()[1]))
+
+
+class LargePrimeBackend(PariBackend):
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.cost = 4.0 if field.characteristic() < 2**64 else self.cost
+
+    def to_pari(self, A: Matrix) -> Any:
+        return _from_integers(A, [e.lift() for e in A.list()]).Mod(self.field.characteristic())
+
+    def elements(self, M: Any) -> list[Element]:
+        convert = self.field.coerce_map_from(int)
+        return [convert(int(e)) for e in _row_major(M.lift())]
+
+    def roots(self, f: Element) -> list[Element]:
+        return prime_field_roots(f)
+
+
+class LargeBinaryBackend(PariBackend):
+    """Sage holds these elements in NTL, and converts them to PARI one by one through text."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.cost = 80.0 * (int(field.degree()) // 64 + 1)
+
+    def to_pari(self, A: Matrix) -> Any:
+        bits = _from_integers(A, [self.encode(e) for e in A.list()])
+        return _closure(_FROM_BITS)(bits, self.field.gen())
+
+    def elements(self, M: Any) -> list[Element]:
+        return [self.decode(int(n)) for n in _row_major(_closure(_TO_BITS)(M))]

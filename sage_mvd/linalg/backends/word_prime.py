@@ -1,0 +1,142 @@
+"""Prime fields whose matrices Sage stores as machine numbers: residues in NumPy, BLAS products."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from ..._sage import Element, Field, Matrix
+from .finite import FiniteBackend
+from .pari_stack import prime_field_roots
+
+_DOUBLE_BITS = 53
+_RAW_PICKLE_VERSION = 10
+# Below this many multiply-adds, Sage's product beats the round trip through NumPy.
+_SMALL_PRODUCT = 64**3
+# Slices are converted in groups of about this many entries, which bounds the memory.
+_GROUP_ENTRIES = 2**16
+
+
+def residue_multiplier(B: np.ndarray, p: int) -> Callable[[np.ndarray], np.ndarray]:
+    """The map ``A -> A B mod p``; ``B`` is cut into limbs so that doubles stay exact."""
+    bits = (p - 1).bit_length()
+    limb_bits = _DOUBLE_BITS - bits - (len(B) - 1).bit_length()
+    mask = (1 << limb_bits) - 1
+    shifts = range(0, bits, limb_bits)
+    top, *lower = [((B >> shift) & mask).astype(float) for shift in reversed(shifts)]
+
+    def multiply(A: np.ndarray) -> np.ndarray:
+        doubles = A.astype(float)
+        total: np.ndarray = (doubles @ top).astype(np.int64) % p
+        for limb in lower:
+            total = ((total << limb_bits) + (doubles @ limb).astype(np.int64)) % p
+        return total
+
+    return multiply
+
+
+class WordPrimeBackend(FiniteBackend):
+    """Reads and writes the raw entries through Sage's pickle format, which is stable and fast."""
+
+    cost = 0.15
+    cell_cost = 10.0
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self.p = int(field.characteristic())
+
+    def cells(self, elements: Sequence[Element]) -> np.ndarray:
+        return np.array([int(e) for e in elements], dtype=np.int64)
+
+    def reduce(self, cells: np.ndarray) -> np.ndarray:
+        return cells % self.p
+
+    def reciprocals(self, cells: np.ndarray) -> np.ndarray:
+        return np.array([pow(cell, -1, self.p) for cell in cells.tolist()], dtype=np.int64)
+
+    def array(self, A: Matrix) -> np.ndarray:
+        (size, _, data), _ = A._pickle()
+        cells = np.ndarray((A.nrows(), A.ncols()), np.int64 if size == 8 else f"u{size}", data)
+        return cells if size == 8 else cells.astype(np.int64)
+
+    def from_array(self, cells: np.ndarray) -> Matrix:
+        result = self.space(*cells.shape)()
+        data = cells.astype(np.uint32).tobytes()
+        result._unpickle((4, sys.byteorder == "little", data), _RAW_PICKLE_VERSION)
+        return result
+
+    def scatter(
+        self, shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, cells: np.ndarray
+    ) -> Matrix:
+        dense = np.zeros(shape, dtype=np.uint32)
+        dense[rows, columns] = cells
+        return self.from_array(dense)
+
+    def transpose(self, A: Matrix) -> Matrix:
+        return self.from_array(self.array(A).T)
+
+    def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
+        if columns is None and rows is not None and 16 * len(rows) < A.nrows():
+            return A.matrix_from_rows(list(rows))
+        cells = self.array(A)
+        if rows is not None:
+            cells = cells.take(rows, axis=0)
+        return self.from_array(cells if columns is None else cells.take(columns, axis=1))
+
+    def stack(self, blocks: Sequence[Matrix]) -> Matrix:
+        return self.from_array(np.concatenate([self.array(block) for block in blocks]))
+
+    def product(self, A: Matrix, B: Matrix) -> Matrix:
+        if A.nrows() * A.ncols() * B.ncols() < _SMALL_PRODUCT:
+            return A * B
+        return self.multiplier(B)(A)
+
+    def multiplier(self, B: Matrix) -> Callable[[Matrix], Matrix]:
+        if B.nrows() * B.ncols() <= 32**2:
+            return lambda A: A * B
+        multiply = residue_multiplier(self.array(B), self.p)
+        return lambda A: self.from_array(multiply(self.array(A)))
+
+    def _groups(self, slices: Sequence[Matrix]) -> Iterator[tuple[slice, np.ndarray]]:
+        """The slices as a few 3-D arrays, each with its range of indices."""
+        m, n = slices[0].dimensions()
+        size = min(512, max(1, _GROUP_ENTRIES // (m * n)))
+        for start in range(0, len(slices), size):
+            arrays = [self.array(Z) for Z in slices[start : start + size]]
+            yield slice(start, start + size), np.array(arrays) if size > 1 else arrays[0][None]
+
+    def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
+        room = (2**63 - 1) // self.p**2 - 513
+        total = np.zeros(slices[0].dimensions(), dtype=np.int64)
+        unreduced = 0
+        for span, group in self._groups(slices):
+            for cell, Z in zip(cells[span].tolist(), group):
+                total += cell * Z
+            unreduced += len(group)
+            if unreduced > room:
+                total %= self.p
+                unreduced = 0
+        return self.from_array(total % self.p)
+
+    def apply(self, slices: Sequence[Matrix], column: Matrix) -> Matrix:
+        multiply = residue_multiplier(self.array(column), self.p)
+        images = [multiply(group)[:, :, 0] for _, group in self._groups(slices)]
+        return self.from_array(np.concatenate(images))
+
+    def expands_to(
+        self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
+    ) -> bool:
+        U = np.ascontiguousarray(self.array(left).T)
+        multiply = residue_multiplier(self.array(right), self.p)
+        return all(
+            np.array_equal(multiply(U * weights[span, None, :] % self.p), group)
+            for span, group in self._groups(slices)
+        )
+
+    def rank(self, A: Matrix) -> int:
+        return int(A.__copy__().rank())
+
+    def roots(self, f: Element) -> list[Element]:
+        return prime_field_roots(f)

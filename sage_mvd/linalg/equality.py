@@ -1,0 +1,38 @@
+"""Equality of matrices across copies of a field, such as one read from a file and the original."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._sage import CDF, QQ, ComplexField, Field, Matrix
+from . import kinds
+from .matrices import sort_keys
+
+
+def _signature(field: Field) -> object:
+    """Sage tells fields apart by details such as their LaTeX name; these are the ones that matter."""
+    if kinds.is_finite(field):
+        modulus = [int(c) for c in field.modulus().list()] if field.degree() > 1 else []
+        return int(field.characteristic()), modulus, modulus and field.variable_name()
+    if field is QQ or not kinds.is_number_field(field):
+        return field
+    coefficients = [str(c) for c in field.defining_polynomial().list()]
+    place = None
+    if field.is_absolute() and CDF.has_coerce_map_from(field):
+        close = ComplexField(256)(field.gen()) * 2**96
+        place = close.real().round(), close.imag().round()
+    return _signature(field.base_field()), coefficients, field.variable_name(), place
+
+
+def same_field(K: Field, L: Field) -> bool:
+    return K is L or bool(_signature(K) == _signature(L))
+
+
+def equal(first: Sequence[Matrix], second: Sequence[Matrix]) -> bool:
+    """Whether two nonempty lists hold the same matrices over the same field."""
+    K, L = first[0].base_ring(), second[0].base_ring()
+    if [A.dimensions() for A in first] != [A.dimensions() for A in second] or not same_field(K, L):
+        return False
+    if K is L or not (kinds.is_finite(K) or kinds.is_number_field(K)):
+        return all(A == B for A, B in zip(first, second))
+    return all(sort_keys(A) == sort_keys(B) for A, B in zip(first, second))

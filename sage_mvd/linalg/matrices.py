@@ -1,0 +1,258 @@
+"""
+Building, cutting and multiplying dense matrices, on the fastest back end for their field.
+
+Empty shapes are handled here, since some back ends crash on them. No argument is changed, but a
+result may be one of the arguments.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._sage import Element, Field, Matrix
+from .backends import backend
+from .kinds import is_floating
+
+
+def is_empty(A: Matrix) -> bool:
+    return not (A.nrows() and A.ncols())
+
+
+def zeros(field: Field, nrows: int, ncols: int) -> Matrix:
+    return backend(field).space(nrows, ncols)()
+
+
+def identity(field: Field, size: int) -> Matrix:
+    result, one = zeros(field, size, size), field.one()
+    for i in range(size):
+        result[i, i] = one
+    return result
+
+
+def from_rows(field: Field, rows: Sequence[Sequence[Any]], ncols: int) -> Matrix:
+    if not (rows and ncols):
+        return zeros(field, len(rows), ncols)
+    return backend(field).space(len(rows), ncols)([e for row in rows for e in row])
+
+
+def cells(field: Field, elements: Sequence[Element]) -> np.ndarray:
+    """The elements as a flat array of cells: residues or Sage elements, as the back end likes."""
+    return backend(field).cells(elements)
+
+
+def reduce(field: Field, values: np.ndarray) -> np.ndarray:
+    """Bring a sum of cells, or a product of two, back to cells."""
+    return backend(field).reduce(values)
+
+
+def array(A: Matrix) -> np.ndarray:
+    """The cells of ``A``; not to be written to."""
+    if is_empty(A):
+        return cells(A.base_ring(), []).reshape(A.dimensions())
+    return backend(A.base_ring()).array(A)
+
+
+def from_array(field: Field, values: np.ndarray) -> Matrix:
+    return backend(field).from_array(values) if values.size else zeros(field, *values.shape)
+
+
+def scatter(
+    field: Field, shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, values: np.ndarray
+) -> Matrix:
+    """The matrix with these cells at these distinct places (all broadcast), and zero elsewhere."""
+    flat = [part.ravel() for part in np.broadcast_arrays(rows, columns, values)]
+    return backend(field).scatter(shape, *flat) if flat[0].size else zeros(field, *shape)
+
+
+def reshape(A: Matrix, nrows: int, ncols: int) -> Matrix:
+    if A.nrows() == nrows and A.ncols() == ncols:
+        return A
+    return from_array(A.base_ring(), array(A).reshape(nrows, ncols))
+
+
+def transpose(A: Matrix) -> Matrix:
+    if is_empty(A):
+        return zeros(A.base_ring(), A.ncols(), A.nrows())
+    return backend(A.base_ring()).transpose(A)
+
+
+def take(
+    A: Matrix, rows: Sequence[int] | None = None, columns: Sequence[int] | None = None
+) -> Matrix:
+    """The submatrix on these rows and columns; ``None`` keeps all."""
+    m = A.nrows() if rows is None else len(rows)
+    n = A.ncols() if columns is None else len(columns)
+    if not (m and n):
+        return zeros(A.base_ring(), m, n)
+    if rows is not None and m == A.nrows() and list(rows) == list(range(m)):
+        rows = None
+    if columns is not None and n == A.ncols() and list(columns) == list(range(n)):
+        columns = None
+    if rows is None and columns is None:
+        return A
+    return backend(A.base_ring()).take(A, rows, columns)
+
+
+def stack(blocks: Sequence[Matrix]) -> Matrix:
+    field, filled = blocks[0].base_ring(), [A for A in blocks if not is_empty(A)]
+    if not filled:
+        return zeros(field, sum(A.nrows() for A in blocks), blocks[0].ncols())
+    return filled[0] if len(filled) == 1 else backend(field).stack(filled)
+
+
+def augment(blocks: Sequence[Matrix]) -> Matrix:
+    field, filled = blocks[0].base_ring(), [A for A in blocks if not is_empty(A)]
+    if not filled:
+        return zeros(field, blocks[0].nrows(), sum(A.ncols() for A in blocks))
+    return filled[0] if len(filled) == 1 else backend(field).augment(filled)
+
+
+def block_diagonal(field: Field, blocks: Sequence[Matrix]) -> Matrix:
+    result = zeros(field, sum(A.nrows() for A in blocks), sum(A.ncols() for A in blocks))
+    row = column = 0
+    for A in blocks:
+        if not is_empty(A):
+            result.set_block(row, column, A)
+        row, column = row + A.nrows(), column + A.ncols()
+    return result
+
+
+def scale_rows(A: Matrix, scales: np.ndarray) -> Matrix:
+    return A if is_empty(A) else backend(A.base_ring()).scale_rows(A, scales)
+
+
+def difference(A: Matrix, B: Matrix) -> Matrix:
+    return A if is_empty(A) else A - B
+
+
+def product(A: Matrix, *others: Matrix) -> Matrix:
+    """The product, from left to right."""
+    field = A.base_ring()
+    for B in others:
+        if A.nrows() and B.nrows() and B.ncols():
+            A = backend(field).product(A, B)
+        else:
+            A = zeros(field, A.nrows(), B.ncols())
+    return A
+
+
+def multiplier(B: Matrix) -> Callable[[Matrix], Matrix]:
+    """The map ``A -> A B``, for use on many ``A``."""
+    if is_empty(B):
+        return lambda A: product(A, B)
+    step = backend(B.base_ring()).multiplier(B)
+    return lambda A: step(A) if A.nrows() else product(A, B)
+
+
+def combine(slices: Sequence[Matrix], coefficients: Sequence[Any]) -> Matrix:
+    """The linear combination of the slices."""
+    field = slices[0].base_ring()
+    if is_empty(slices[0]):
+        return zeros(field, *slices[0].dimensions())
+    return backend(field).combine(slices, cells(field, [field(c) for c in coefficients]))
+
+
+def apply(slices: Sequence[Matrix], column: Matrix) -> Matrix:
+    """The matrix whose row ``k`` is ``slices[k] * column``."""
+    if is_empty(slices[0]):
+        return zeros(column.base_ring(), len(slices), slices[0].nrows())
+    return backend(column.base_ring()).apply(slices, column)
+
+
+def flatten(slices: Sequence[Matrix]) -> Matrix:
+    """The matrix whose row ``k`` holds the entries of ``slices[k]``."""
+    return from_array(slices[0].base_ring(), np.array([array(Z).ravel() for Z in slices]))
+
+
+def permute_modes(slices: Sequence[Matrix], order: Sequence[int]) -> list[Matrix]:
+    """The slices of the tensor with its modes in this order, as in ``numpy.transpose``."""
+    if tuple(order) == (0, 1, 2):
+        return list(slices)
+    cube = np.stack([array(Z) for Z in slices], axis=2).transpose(order)
+    return [from_array(slices[0].base_ring(), cube[:, :, k]) for k in range(cube.shape[2])]
+
+
+def expand(left: Matrix, right: Matrix, weights: np.ndarray) -> Iterator[Matrix]:
+    """The products ``left^T diag(w) right``, one for each row ``w`` of cells."""
+    field = left.base_ring()
+    if is_empty(left) or is_empty(right):
+        return (zeros(field, left.ncols(), right.ncols()) for _ in weights)
+    return backend(field).expand(left, right, weights)
+
+
+def expands_to(left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]) -> bool:
+    """Whether :func:`expand` would give exactly these slices."""
+    if is_empty(left) or is_empty(right):
+        return all(is_zero(Z) for Z in slices)
+    return backend(left.base_ring()).expands_to(left, right, weights, slices)
+
+
+def is_zero(A: Matrix) -> bool:
+    return is_empty(A) or not A
+
+
+def frozen_copy(A: Matrix) -> Matrix:
+    copy = zeros(A.base_ring(), *A.dimensions()) if is_empty(A) else A.__copy__()
+    if any(copy.subdivisions()):
+        copy.subdivide([], [])
+    copy.set_immutable()
+    return copy
+
+
+def map_entries(A: Matrix, function: Callable[[Element], Element], field: Field) -> Matrix:
+    if is_empty(A):
+        return zeros(field, *A.dimensions())
+    return backend(field).space(*A.dimensions())([function(e) for e in A.list()])
+
+
+def sort_keys(A: Matrix) -> list[tuple[Any, ...]]:
+    """A key for each row, in a total order that does not depend on the version of Sage."""
+    values = array(A)
+    if values.dtype == np.int64:
+        return list(map(tuple, values.tolist()))
+    key = backend(A.base_ring()).sort_key
+    return [tuple(map(key, row)) for row in values.tolist()]
+
+
+def fingerprint(A: Matrix) -> int:
+    """A hash on which equal matrices agree. Sage cannot hash the elements of every field."""
+    if not A.base_ring().is_exact() and not is_floating(A.base_ring()):
+        return hash(A.dimensions())
+    return hash(tuple(sort_keys(A)))
+
+
+def leading_cells(A: Matrix) -> np.ndarray:
+    """The first nonzero cell of each row. No row may be zero."""
+    values = array(A)
+    if not values.size:
+        return values.ravel()
+    if values.dtype == object:
+        return cells(A.base_ring(), [next(filter(None, row)) for row in values])
+    return values[np.arange(len(values)), (values != 0).argmax(axis=1)]
+
+
+def reciprocals(field: Field, values: np.ndarray) -> np.ndarray:
+    return backend(field).reciprocals(values)
+
+
+def unit_rows(A: Matrix) -> Matrix:
+    """Each row scaled so that its first nonzero entry is 1."""
+    return scale_rows(A, reciprocals(A.base_ring(), leading_cells(A)))
+
+
+def cell_cost(field: Field) -> float:
+    """The steps that it takes to convert one entry, or to do arithmetic on one cell."""
+    return backend(field).cell_cost
+
+
+def elimination_cost(field: Field, nrows: int, ncols: int, nonzero: float | None = None) -> float:
+    """The steps that it takes to build a matrix and bring it to echelon form."""
+    chosen = backend(field)
+    entries = float(min(nrows * ncols, 10**100))
+    converted = entries if nonzero is None or not chosen.is_packed else nonzero
+    return (
+        converted * chosen.cell_cost + entries * min(nrows, ncols, 10**100) * chosen.cost + 50_000
+    )

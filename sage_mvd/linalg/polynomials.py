@@ -1,0 +1,75 @@
+"""Univariate polynomials: roots, factors, and their values at a matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .._sage import Element, Field, Matrix, sage_seed
+from .backends import backend
+from .backends.pari_stack import run
+from .kinds import is_infinite_algebraic
+from .matrices import combine, from_rows, identity, multiplier, sort_keys
+
+
+def polynomial_ring(field: Field) -> Field:
+    return backend(field).polynomials()
+
+
+def roots(f: Element) -> list[Element]:
+    """The distinct roots of a nonzero polynomial in its base field."""
+    if f.degree() <= 1:
+        return [-f[0] / f[1]] if f.degree() else []
+    if is_infinite_algebraic(f.base_ring()):
+        return [-g[0] for g, _ in factor(f) if g.degree() == 1]
+    return backend(f.base_ring()).roots(f)
+
+
+def characteristic_polynomial(A: Matrix) -> Element:
+    """Sage's, which has been reported wrong at times: whatever rests on it must be checked."""
+    with sage_seed(0):
+        return polynomial_ring(A.base_ring())(run(lambda: A.__copy__().charpoly()).list())
+
+
+def polynomial_key(f: Element) -> tuple[Any, ...]:
+    """Orders by degree, and linear polynomials by their root."""
+    coefficients = [-c for c in reversed(f.list())]
+    return f.degree(), sort_keys(from_rows(f.base_ring(), [coefficients], len(coefficients)))[0]
+
+
+def factor(f: Element) -> list[tuple[Element, int]]:
+    """The monic irreducible factors with their exponents, in the order of ``polynomial_key``."""
+    if f.degree() <= 1:
+        return [(f.monic(), 1)] if f.degree() else []
+    if is_infinite_algebraic(f.base_ring()):
+        # Imported here because descent to a subfield itself factors polynomials.
+        from .subfields import factor_by_descent
+
+        return sorted(factor_by_descent(f), key=lambda pair: polynomial_key(pair[0]))
+    return sorted(backend(f.base_ring()).factor(f), key=lambda pair: polynomial_key(pair[0]))
+
+
+def is_irreducible(f: Element) -> bool:
+    return [e for _, e in factor(f)] == [1]
+
+
+def is_separable(f: Element) -> bool:
+    return bool(f.gcd(f.derivative()).degree() == 0)
+
+
+def krylov(rows: Matrix, step: Callable[[Matrix], Matrix], length: int) -> list[Matrix]:
+    """The first ``length`` of ``rows, step(rows), step(step(rows)), ...``."""
+    sequence = [rows]
+    while len(sequence) < length:
+        sequence.append(step(sequence[-1]))
+    return sequence
+
+
+def evaluate(f: Element, A: Matrix, rows: Matrix | None = None) -> Matrix:
+    """``rows * f(A)``, or ``f(A)`` itself, by Horner's rule."""
+    rows = identity(A.base_ring(), A.nrows()) if rows is None else rows
+    *lower, leading = f.list()
+    step, total = multiplier(A), combine([rows], [leading])
+    for c in reversed(lower):
+        total = combine([step(total), rows], [1, c])
+    return total

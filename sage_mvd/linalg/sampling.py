@@ -1,0 +1,67 @@
+"""Random and enumerated elements, drawn without touching Sage's or Python's random state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import islice
+from math import ceil, log
+from random import Random
+
+from .._sage import Element, Field, Matrix
+from . import kinds
+from .backends import backend
+from .backends.finite import FiniteBackend
+from .matrices import from_rows
+
+#: Over an infinite field, random elements come from a set of this size unless one is named.
+SAMPLE_SIZE = 256
+
+
+def size(field: Field) -> int | float:
+    """The number of elements."""
+    return int(field.cardinality()) if field.is_finite() else float("inf")
+
+
+def numbering(field: Field) -> Callable[[int], Element]:
+    """An injection of ``0, 1, 2, ...`` into the field, for as far as it goes. Zero comes first."""
+    chosen = backend(field)
+    if isinstance(chosen, FiniteBackend):
+        return chosen.decode
+    p = field.characteristic()
+    if not p:
+        return lambda n: field((n + 1) // 2 if n % 2 else -(n // 2))
+    if field.is_finite():
+        return lambda n: next(islice(field, n, None))
+    if kinds.is_finite_closure(field):
+        generator = field.gen(ceil(log(2**20, int(p))))
+    elif hasattr(field, "rational_function_field"):
+        generator = field(field.rational_function_field().gen())
+    else:
+        generator = field.gen()
+    return lambda n: sum(
+        (digit * generator**i for i, digit in enumerate(p.parent()(n).digits(p))), field.zero()
+    )
+
+
+def sample_size(field: Field, most: int = SAMPLE_SIZE) -> int:
+    """The size of the set that :func:`random_elements` draws from, uniformly."""
+    return int(field.cardinality()) if kinds.is_finite(field) else int(min(size(field), most))
+
+
+def random_elements(
+    field: Field, count: int, rng: Random, most: int = SAMPLE_SIZE
+) -> list[Element]:
+    element, bound = numbering(field), sample_size(field, most)
+    return [element(rng.randrange(bound)) for _ in range(count)]
+
+
+def random_matrix(
+    field: Field, nrows: int, ncols: int, rng: Random, most: int = SAMPLE_SIZE
+) -> Matrix:
+    entries = random_elements(field, nrows * ncols, rng, most)
+    return from_rows(field, [entries[i * ncols : (i + 1) * ncols] for i in range(nrows)], ncols)
+
+
+def draws_needed(field: Field, odds: int, most: int = SAMPLE_SIZE) -> int:
+    """How many random points make it ``odds`` to 1 that a nonzero linear form is seen."""
+    return max(1, ceil(log(odds) / log(sample_size(field, most))))

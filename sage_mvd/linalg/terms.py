@@ -1,0 +1,172 @@
+"""A sum of matrix-vector terms, held as factors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._sage import Field, Matrix
+from . import kinds, numerical
+from . import matrices as mat
+from .elimination import echelon, rank, rank_factors
+from .spectra import ranges
+
+
+@dataclass(frozen=True)
+class Terms:
+    """
+    Term ``l`` is ``left_l^T right_l`` tensor row ``l`` of ``vectors``.
+
+    ``left_l`` and ``right_l`` are the next ``sizes[l]`` rows of ``left`` and ``right``.
+    """
+
+    left: Matrix
+    right: Matrix
+    vectors: Matrix
+    sizes: tuple[int, ...]
+
+    @classmethod
+    def zero(cls, field: Field, dimensions: Sequence[int]) -> Terms:
+        return cls.of_rank_one([mat.zeros(field, 0, n) for n in dimensions])
+
+    @classmethod
+    def of_rank_one(cls, factors: Sequence[Matrix]) -> Terms:
+        """From three factors with a row for each term."""
+        left, right, vectors = factors
+        return cls(left, right, vectors, (1,) * left.nrows())
+
+    @classmethod
+    def of_matrix(cls, M: Matrix, vector: Matrix) -> Terms:
+        """One term, which may be zero."""
+        floating = kinds.is_floating(M.base_ring())
+        left, right = numerical.rank_factors(M) if floating else rank_factors(M)
+        return cls(left, right, vector, (left.nrows(),))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Terms]) -> Terms:
+        return cls(
+            mat.stack([part.left for part in parts]),
+            mat.stack([part.right for part in parts]),
+            mat.stack([part.vectors for part in parts]),
+            tuple(size for part in parts for size in part.sizes),
+        )
+
+    @property
+    def field(self) -> Field:
+        return self.left.base_ring()
+
+    @property
+    def dimensions(self) -> tuple[int, int, int]:
+        return self.left.ncols(), self.right.ncols(), self.vectors.ncols()
+
+    @property
+    def rank(self) -> int:
+        return sum(self.sizes)
+
+    @cached_property
+    def spans(self) -> list[range]:
+        return ranges(self.sizes)
+
+    def block(self, index: int) -> tuple[Matrix, Matrix]:
+        return mat.take(self.left, self.spans[index]), mat.take(self.right, self.spans[index])
+
+    def matrix(self, index: int) -> Matrix:
+        left, right = self.block(index)
+        return mat.product(mat.transpose(left), right)
+
+    def factors(self) -> tuple[Matrix, Matrix, Matrix]:
+        """Three factors with a row for each term of rank one."""
+        return self.left, self.right, mat.from_array(self.field, self.weights().T)
+
+    def weights(self) -> np.ndarray:
+        """Row ``k`` holds the diagonal of ``D_k`` in ``Z_k = left^T D_k right``."""
+        return self._repeated(mat.array(self.vectors)).T
+
+    def _repeated(self, per_term: np.ndarray) -> np.ndarray:
+        return np.repeat(per_term, np.array(self.sizes, dtype=int), axis=0)
+
+    def slices(self) -> Iterator[Matrix]:
+        return mat.expand(self.left, self.right, self.weights())
+
+    def map(self, function: Callable[[Matrix], Matrix]) -> Terms:
+        return Terms(function(self.left), function(self.right), function(self.vectors), self.sizes)
+
+    def select(self, indices: Sequence[int]) -> Terms:
+        rows = [i for index in indices for i in self.spans[index]]
+        return Terms(
+            mat.take(self.left, rows),
+            mat.take(self.right, rows),
+            mat.take(self.vectors, indices),
+            tuple(self.sizes[index] for index in indices),
+        )
+
+    def _with_unit_vectors(self) -> Terms:
+        leading = mat.leading_cells(self.vectors)
+        if all(cell == 1 for cell in leading.tolist()):
+            return self
+        right = mat.scale_rows(self.right, self._repeated(leading))
+        vectors = mat.scale_rows(self.vectors, mat.reciprocals(self.field, leading))
+        if kinds.is_floating(self.field):
+            # A rounded quotient need not be exactly 1.
+            for index, row in enumerate(vectors.rows()):
+                vectors[index, row.nonzero_positions()[0]] = 1
+        return Terms(self.left, right, vectors, self.sizes)
+
+    def normalized(self) -> Terms:
+        """The normal form, if the sizes are the ranks and no vectors are zero or collinear."""
+        unit = self._with_unit_vectors()
+        keys: list[Any] = list(zip(unit.sizes, mat.sort_keys(unit.vectors)))
+        return unit.select(sorted(range(len(keys)), key=keys.__getitem__))
+
+    def merged(self) -> Terms:
+        """The normal form of any terms."""
+        alive = [i for i, row in enumerate(mat.array(self.vectors).tolist()) if any(row)]
+        unit = self.select(alive)._with_unit_vectors()
+        parts = [unit.select(group)._as_one_term() for group in equal_rows(unit.vectors)]
+        nonzero = [part for part in parts if part.rank]
+        return Terms.joined([Terms.zero(self.field, self.dimensions), *nonzero]).normalized()
+
+    def _as_one_term(self) -> Terms:
+        vector = mat.take(self.vectors, range(1))
+        if has_independent_rows(self.left) and has_independent_rows(self.right):
+            return Terms(self.left, self.right, vector, (self.rank,))
+        return Terms.of_matrix(mat.product(mat.transpose(self.left), self.right), vector)
+
+    def canonical(self) -> Terms:
+        """The same terms with each ``left_l`` in echelon form, which fixes all the factors."""
+        if self.rank == len(self.sizes):
+            right = mat.scale_rows(self.right, mat.leading_cells(self.left))
+            return Terms(mat.unit_rows(self.left), right, self.vectors, self.sizes)
+        lefts, rights = [], []
+        for left, right in map(self.block, range(len(self.sizes))):
+            reduced, pivots = echelon(left)
+            lefts.append(reduced)
+            rights.append(mat.product(mat.transpose(mat.take(left, columns=pivots)), right))
+        return Terms(mat.stack(lefts), mat.stack(rights), self.vectors, self.sizes)
+
+
+def has_independent_rows(A: Matrix) -> bool:
+    if A.nrows() == 1:
+        return not mat.is_zero(A)
+    found = numerical.rank(A) if kinds.is_floating(A.base_ring()) else rank(A)
+    return bool(found == A.nrows())
+
+
+def equal_rows(A: Matrix) -> list[list[int]]:
+    """The indices of the rows, grouped by equality."""
+    cells = mat.array(A).tolist()
+    by_key: dict[Any, list[list[int]]] = {}
+    for index, key in enumerate(mat.sort_keys(A)):
+        # Over some fields a key is rounded, so equal keys only suggest equal rows.
+        groups = by_key.setdefault(key, [])
+        for group in groups:
+            if cells[group[0]] == cells[index]:
+                group.append(index)
+                break
+        else:
+            groups.append([index])
+    return [group for groups in by_key.values() for group in groups]

@@ -1,0 +1,59 @@
+"""Work whose cost cannot be foreseen, run in a child process that can be stopped cleanly."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import select
+import signal
+import time
+import warnings
+from collections.abc import Callable
+from typing import Any, NoReturn, TypeVar
+
+from .._work import LimitReached, Work
+
+Result = TypeVar("Result")
+
+_STEPS_A_SECOND = 10**9
+_LONGEST_WAIT = 10**8
+
+
+def _child(compute: Callable[[], Any], pipe: int) -> NoReturn:
+    try:
+        try:
+            outcome = True, compute()
+        except Exception as error:
+            outcome = False, error
+        with os.fdopen(pipe, "wb") as stream:
+            pickle.dump(outcome, stream)
+    finally:
+        os._exit(0)
+
+
+def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Result:
+    """The result of ``compute()``, or ``LimitReached``; here a step is a nanosecond on the clock."""
+    reading, writing = os.pipe()
+    start = time.monotonic()
+    with warnings.catch_warnings():
+        # Python warns of forking beside BLAS's idle threads.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        child = os.fork()
+    if not child:
+        _child(compute, writing)
+    os.close(writing)
+    try:
+        with os.fdopen(reading, "rb") as stream:
+            ready = select.select([stream], [], [], min(steps / _STEPS_A_SECOND, _LONGEST_WAIT))[0]
+            data = stream.read() if ready else b""
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+    work.spend(min(work.remaining, (time.monotonic() - start) * _STEPS_A_SECOND))
+    if not data:
+        raise LimitReached
+    succeeded, outcome = pickle.loads(data)
+    if not succeeded:
+        raise outcome
+    result: Result = outcome
+    return result

@@ -1,0 +1,106 @@
+"""What the methods share: the space, a plan to search it, and what a search finds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any, NamedTuple
+
+from .. import linalg as la
+from .._sage import Field, Matrix
+from .._work import Work
+from ..linalg.tables import count_directions
+
+COMPLETE, INFINITE, PARTIAL = "complete", "infinite", "partial"
+
+#: No list of solutions grows much beyond this.
+MOST_LISTED = 100_000
+_LISTING_STEPS = 20_000
+
+
+@dataclass
+class Space:
+    """
+    The span of independent matrices, which have at least as many rows as columns.
+
+    If ``affine``, only the combinations whose first coefficient is not zero count.
+    """
+
+    basis: Sequence[Matrix]
+    affine: bool = False
+    #: The decomposition of the basis, if it meets the direct sum condition.
+    terms: la.Terms | None = None
+    #: What methods keep between searches for different ranks.
+    memory: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def base(self) -> Field:
+        return self.basis[0].base_ring()
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return self.basis[0].nrows(), self.basis[0].ncols(), len(self.basis)
+
+    def rank_at(self, point: Sequence[Any]) -> int:
+        return la.rank(la.combine(self.basis, point))
+
+    def keep(self, candidates: Matrix, rank: int) -> Matrix:
+        """The rows that are solutions."""
+        rows = enumerate(candidates.rows())
+        return la.take(candidates, [i for i, x in rows if x and self.rank_at(x) <= rank])
+
+
+class Solutions(NamedTuple):
+    #: Coefficients on the basis, a row for each solution; repeats and multiples are allowed.
+    points: Matrix
+    #: ``COMPLETE`` if these are all, ``INFINITE`` if infinitely many were proved to exist.
+    status: str = COMPLETE
+    #: Proved: no matrix that counts has a lower rank than this.
+    least: int = 0
+
+
+class Plan(NamedTuple):
+    #: An estimate in steps. ``run`` does the spending.
+    cost: float
+    #: Returns ``None`` if the method turns out not to decide this space.
+    run: Callable[[Work], Solutions | None]
+
+
+def tall(matrices: Sequence[Matrix]) -> list[Matrix]:
+    wide = matrices[0].ncols() > matrices[0].nrows()
+    return [la.transpose(Z) if wide else Z for Z in matrices]
+
+
+def steps(count: int) -> float:
+    """A count of any size as a float."""
+    return float(min(count, 10**200))
+
+
+def _all_directions(basis: Matrix) -> Matrix:
+    base, size = basis.base_ring(), basis.nrows()
+    elements = list(base) if size > 1 else []
+    rows = [
+        [0] * lead + [1, *tail]
+        for lead in range(size)
+        for tail in product(elements, repeat=size - lead - 1)
+    ]
+    return la.product(la.from_rows(base, rows, size), basis)
+
+
+def from_subspaces(space: Space, subspaces: Sequence[Matrix], work: Work) -> Solutions:
+    """The solutions, if they are exactly the members of these subspaces."""
+    bases = [la.row_basis(basis) for basis in subspaces]
+    bases = [basis for basis in bases if basis.nrows() and (basis[0, 0] or not space.affine)]
+    nothing = la.zeros(space.base, 0, len(space.basis))
+    if all(basis.nrows() == 1 for basis in bases):
+        return Solutions(la.stack([nothing, *bases]))
+    finite = space.base.is_finite()
+    if finite:
+        count = sum(count_directions(space.base, basis.nrows()) for basis in bases)
+        if count <= MOST_LISTED and work.affords(count * _LISTING_STEPS):
+            work.spend(count * _LISTING_STEPS)
+            return Solutions(la.stack([_all_directions(basis) for basis in bases]))
+    # Adding the first row keeps an example in the affine part.
+    shifted = [la.from_rows(space.base, [x + b[0] for x in b.rows()], b.ncols()) for b in bases]
+    return Solutions(la.stack([*bases, *shifted]), PARTIAL if finite else INFINITE)

@@ -1,0 +1,1 @@
+"""Tensor rank: lower bounds, constructions, and the choice among them. Private."""

@@ -1,0 +1,41 @@
+"""With two factors of a decomposition known, the third is the solution of a linear system."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+from .. import linalg as la
+from .._sage import Matrix
+from .state import AXES
+
+
+def row_products(first: Matrix, second: Matrix) -> Matrix:
+    """Row ``i`` holds the entries of the outer product of the two rows ``i``."""
+    cells = la.array(first)[:, :, None] * la.array(second)[:, None, :]
+    flat = cells.reshape(first.nrows(), first.ncols() * second.ncols())
+    return la.from_array(first.base_ring(), la.reduce(first.base_ring(), flat))
+
+
+def complete(slices: Sequence[Matrix], factors: Sequence[Matrix | None]) -> la.Terms | None:
+    """Terms of rank one that sum to the tensor, with the factor given as ``None`` filled in."""
+    mode = next(i for i, factor in enumerate(factors) if factor is None)
+    first, second = (factor for factor in factors if factor is not None)
+    targets = la.flatten(la.permute_modes(slices, AXES[2 - mode]))
+    solution = la.solve_right(la.transpose(row_products(first, second)), la.transpose(targets))
+    if solution is None:
+        return None
+    return la.Terms.of_rank_one([solution if factor is None else factor for factor in factors])
+
+
+def completed(slices: Sequence[Matrix], factors: Sequence[Matrix | None]) -> la.Terms:
+    """:func:`complete`, where a theorem says that it succeeds."""
+    terms = complete(slices, factors)
+    if terms is None:
+        raise ArithmeticError("the factors do not span the tensor; please report this")
+    return terms
+
+
+def random_slices(slices: Sequence[Matrix], count: int, rng: Random) -> list[Matrix]:
+    field = slices[0].base_ring()
+    return [la.combine(slices, la.random_elements(field, len(slices), rng)) for _ in range(count)]

@@ -1,0 +1,74 @@
+"""Methods that need generic choices run over a large finite field, and their answer comes back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from random import Random
+
+from .. import _checker as checker
+from .. import linalg as la
+from .._sage import Field, Matrix
+from .._work import Work
+from ..algorithms.reconstruction import reconstruct
+from ..linalg import kinds, residues, subfields
+
+Method = Callable[[Sequence[Matrix], Work], "la.Terms | None"]
+
+_SMALLEST_FIELD = 120
+_SMALL_FIELD_TRIES = 3
+
+
+def image(slices: Sequence[Matrix], rng: Random) -> list[Matrix]:
+    """The slices over a large field with fast arithmetic; the rank of no minor rises there."""
+    field = slices[0].base_ring()
+    if kinds.is_infinite_algebraic(field):
+        return image(subfields.descend(slices)[0], rng)
+    if kinds.is_number_field(field):
+        model = residues.IntegerModel(slices)
+        return model.reduce(next(model.growing_places(rng)))
+    return la.Enlargement(field, _SMALLEST_FIELD).up(slices)
+
+
+def working_field(field: Field) -> Field:
+    """A field that costs what that of :func:`image` does."""
+    if kinds.is_number_field(field) or kinds.is_infinite_algebraic(field):
+        return residues.word_field()
+    return la.Enlargement(field, _SMALLEST_FIELD).field
+
+
+def _through_primes(method: Method, slices: Sequence[Matrix], work: Work) -> la.Terms | None:
+    model = residues.IntegerModel(slices)
+    for place in work.track(model.growing_places(work.rng), "primes"):
+        found = method(model.reduce(place), work)
+        if found is None:
+            break
+        found = found.merged()
+        factors = [residues.lift(A) for A in (found.left, found.right, found.vectors)]
+        terms = reconstruct(place, factors, found.sizes, work.rng)
+        if terms and checker.sums_to(terms, slices):
+            return terms
+    return None
+
+
+def _through_extension(method: Method, slices: Sequence[Matrix], work: Work) -> la.Terms | None:
+    larger = la.Enlargement(slices[0].base_ring(), _SMALLEST_FIELD)
+    lifted = larger.up(slices)
+    for _ in range(_SMALL_FIELD_TRIES if la.size(larger.field) < 2**12 else 1):
+        if found := method(lifted, work):
+            # A unique decomposition's normal form lies in the base field if the terms do.
+            normal = found.merged().canonical()
+            parts = larger.down([normal.left, normal.right, normal.vectors])
+            return la.Terms(parts[0], parts[1], parts[2], normal.sizes) if parts else None
+    return None
+
+
+def run(method: Method, slices: Sequence[Matrix], work: Work) -> la.Terms | None:
+    """Terms over the slices' own field that sum to them, or ``None``."""
+    field = slices[0].base_ring()
+    if kinds.is_infinite_algebraic(field):
+        below, embedding = subfields.descend(slices)
+        found = run(method, below, work)
+        return found and found.map(lambda A: la.embed(A, embedding))
+    if kinds.is_number_field(field):
+        return _through_primes(method, slices, work)
+    return _through_extension(method, slices, work)

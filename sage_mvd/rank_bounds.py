@@ -1,0 +1,255 @@
+"""Proved bounds on the rank of any tensor over an exact field."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+from . import _checker as checker
+from . import _display, _fields, _input
+from . import linalg as la
+from ._sage import ZZ, Element, SageObject
+from ._work import Work, choose
+from .decomposition import MatrixVectorDecomposition
+from .errors import HypothesisError, UndecidedError
+from .rank import direct_sum, search
+from .rank.state import Core, Lower
+from .solve import _decompose
+from .tensor import TensorPencil
+
+
+class RankBounds(SageObject):
+    """
+    A lower bound on the rank of a tensor with its argument, and a decomposition as upper bound.
+
+    Bounds come from :meth:`TensorPencil.rank_bounds <sage_mvd.TensorPencil.rank_bounds>`.
+
+    EXAMPLES::
+
+        sage: from sage_mvd import tensors
+        sage: bounds = tensors.w_state().rank_bounds(); bounds
+        Rank 3
+          at least 3: the direct sum condition fails, so the rank exceeds 2
+          at most 3: the Kronecker form of the two slices along axis 2
+        sage: TestSuite(bounds).run()
+    """
+
+    def __init__(
+        self,
+        tensor: TensorPencil,
+        lower: tuple[Any, ...],
+        decomposition: MatrixVectorDecomposition,
+        upper_reason: str,
+        uniqueness: dict[str, Any] | None = None,
+    ) -> None:
+        self._tensor, self._lower = tensor, Lower(*lower)
+        self._decomposition, self._upper_reason = decomposition, upper_reason
+        # The options with which rank_bounds proved the decomposition unique, if it did.
+        self._uniqueness = uniqueness
+
+    def lower(self) -> Element:
+        """
+        Return the lower bound.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.matrix_multiplication(QQ, 2, 2, 2).rank_bounds().lower()
+            6
+        """
+        return ZZ(self._lower.value)
+
+    def upper(self) -> Element:
+        """
+        Return the upper bound: the rank of :meth:`decomposition`.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.matrix_multiplication(QQ, 2, 2, 2).rank_bounds().upper()
+            8
+        """
+        return self._decomposition.rank()
+
+    def rank(self) -> Element:
+        """
+        Return the rank if the bounds meet, and raise :class:`~sage_mvd.UndecidedError` if not.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.w_state().rank_bounds().rank()
+            3
+        """
+        if self.lower() < self.upper():
+            raise UndecidedError(
+                f"the rank is between {self.lower()} and {self.upper()}, and no method within the "
+                "limit closes the gap; see the attribute bounds, and pass a larger limit= or a "
+                "decomposition as known=",
+                self.lower(),
+                self.upper(),
+                self,
+            )
+        return self.lower()
+
+    def decomposition(self) -> MatrixVectorDecomposition:
+        """
+        Return a decomposition of the tensor whose rank is the upper bound.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: T = tensors.w_state()
+            sage: T.rank_bounds().decomposition().tensor() == T
+            True
+        """
+        return self._decomposition
+
+    def reasons(self) -> tuple[str, str]:
+        """
+        Return, in words, the arguments for the lower and for the upper bound.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.matrix_multiplication(QQ, 2, 2, 2).rank_bounds().reasons()
+            ('a Koszul-Young flattening of 3 slices along axis 2', 'the slices along axis 2, each factored')
+        """
+        return self._lower.reason, self._upper_reason
+
+    def is_unique(self) -> bool:
+        """
+        Return whether the decomposition is proved to be the only one of least rank.
+
+        ``False`` means only that this was not proved.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.random(GF(65521), (5, 5, 9), 9, seed=0).rank_bounds().is_unique()
+            True
+        """
+        return self._uniqueness is not None
+
+    def verify(self) -> bool:
+        """
+        Return whether both bounds, and any claim of uniqueness, hold when checked afresh.
+
+        The terms are summed, and the computation behind the lower bound is done again.
+
+        EXAMPLES::
+
+            sage: from sage_mvd import tensors
+            sage: tensors.w_state().rank_bounds().verify()
+            True
+        """
+        T, D = self._tensor, self._decomposition
+        if D.tensor() != T or self.lower() > self.upper():
+            return False
+        if self.lower() == self.upper() and D.certify(T):
+            return True
+        if not D.rank():
+            return False
+        if (
+            search.ARGUMENTS[self._lower.argument](Core(T.slices()), *self._lower.data)
+            < self.lower()
+        ):
+            return False
+        if self._uniqueness is None:
+            return True
+        again = T.rank_bounds(**self._uniqueness)
+        return again.is_unique() and again.decomposition() == D
+
+    def _key(self) -> tuple[Any, ...]:
+        return self._tensor, self.lower(), self.upper()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RankBounds) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        upper = self._decomposition, self._upper_reason, self._uniqueness
+        return RankBounds, (self._tensor, tuple(self._lower), *upper)
+
+    def _repr_(self) -> str:
+        low, high = self.lower(), self.upper()
+        headline = f"Rank {low}" if low == high else f"Rank between {low} and {high}"
+        if self.is_unique():
+            headline += ", with a unique decomposition"
+        return f"{headline}\n  at least {low}: {self._lower.reason}\n  at most {high}: {self._upper_reason}"
+
+    def _latex_(self) -> str:
+        low, high, rank = self.lower(), self.upper(), r"\operatorname{rank} T"
+        headline = f"{rank} = {low}" if low == high else rf"{low} \le {rank} \le {high}"
+        if self.is_unique():
+            headline += r"\text{, with a unique decomposition}"
+        below, above = map(_display.latex_text, self.reasons())
+        return (
+            rf"\begin{{array}}{{l}} {headline} \\ \quad \ge {low}\colon\ {below} \\ "
+            rf"\quad \le {high}\colon\ {above} \end{{array}}"
+        )
+
+
+def _is_pair(item: Any) -> bool:
+    """Whether this is a term ``(M, w)``, and not a factor with two rows."""
+    if not (isinstance(item, (tuple, list)) and len(item) == 2):
+        return False
+    return not _input.is_sequence(item[0]) or any(map(_input.is_sequence, item[0]))
+
+
+def _known_terms(known: Any, T: TensorPencil) -> la.Terms:
+    field = T.base_ring()
+    if isinstance(known, MatrixVectorDecomposition):
+        known = known.factors()
+    if not _input.is_sequence(known):
+        raise TypeError(
+            f"known must be a decomposition, pairs (M, w) or factors (U, V, W), not {known!r:.60}"
+        )
+    items = list(known)
+    if len(items) == 3 and not all(map(_is_pair, items)):
+        terms = la.Terms.of_rank_one(_input.factors(items[0], items[1], items[2], field)).merged()
+    else:
+        terms = MatrixVectorDecomposition(items, dimensions=T.dimensions(), base_ring=field)._terms
+    if not checker.sums_to(terms, T.slices()):
+        raise ValueError(
+            f"the decomposition offered as known, of size {terms.dimensions}, does not sum to the "
+            f"tensor, of size {T.dimensions()}; check its entries and the order of its modes"
+        )
+    return terms
+
+
+def rank_bounds(
+    T: TensorPencil,
+    algorithm: str | None = None,
+    *,
+    known: Any = None,
+    seed: Any = None,
+    limit: Any = None,
+    progress: bool = False,
+) -> RankBounds:
+    """
+    Return the bounds; this is :meth:`TensorPencil.rank_bounds <sage_mvd.TensorPencil.rank_bounds>`.
+
+    EXAMPLES::
+
+        sage: from sage_mvd import tensors
+        sage: tensors.w_state().rank_bounds("kronecker").rank()
+        3
+    """
+    choose(algorithm, search.CONSTRUCTIONS)
+    _fields.require_exact(T.base_ring(), "tensor rank")
+    work = Work(seed, limit, progress)
+    options = {"algorithm": algorithm, "seed": work.seed, "limit": limit}
+    offered = None if known is None else _known_terms(known, T)
+    if algorithm in (None, "direct_sum") or all(map(la.is_zero, T.slices())):
+        # The usual case needs no compression.
+        with suppress(HypothesisError):
+            D = _decompose(T.slices(), work)
+            return RankBounds(
+                T, search.flattening_bound(D.rank()), D, direct_sum.REASON.format(2), options
+            )
+    lower, upper = search.bounds(T.slices(), algorithm, offered, work)
+    D = MatrixVectorDecomposition._of(upper.terms)
+    return RankBounds(T, lower, D, upper.reason, options if upper.unique else None)

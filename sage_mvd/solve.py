@@ -1,0 +1,308 @@
+"""The functions that decompose a tensor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from . import _checker as checker
+from . import _fields, _input
+from . import linalg as la
+from ._sage import QQ, Field, Matrix, Vector, proof_settings
+from ._work import Work, choose
+from .algorithms import conjugates, exact, moore_penrose, orbits, padic, pencil
+from .algorithms import jennrich as classical
+from .decomposition import MatrixVectorDecomposition
+from .errors import ExtensionNeededError, HypothesisError, UndecidedError
+from .linalg import extensions, kinds, numerical
+from .tensor import _read_slices
+from .witnesses import CollinearWitness, DisjointRowsWitness, FlatteningWitness, ResidualWitness
+
+# A refused tensor is tried along another axis if moving its entries takes at most this many steps.
+_CHEAP = 3 * 10**7
+
+
+def _require_suitable(algorithm: str | None, field: Field) -> None:
+    choose(algorithm, exact.PROPOSERS)
+    if kinds.is_floating(field):
+        suitable = ["moore_penrose"]
+    elif kinds.is_padic(field):
+        suitable = ["split"]
+    else:
+        suitable = ["pencil", "split", "adjoint"]
+        if kinds.is_number_field(field) or (
+            kinds.is_infinite_algebraic(field) and not field.characteristic()
+        ):
+            suitable.append("modular")
+        if field is QQ:
+            suitable.append("moore_penrose")
+    if algorithm is not None and algorithm not in suitable:
+        raise ValueError(
+            f"algorithm {algorithm!r} does not work over {field}; "
+            f"use None or one of {', '.join(map(repr, suitable))}"
+        )
+
+
+def _tolerance(tol: Any, field: Field, data_precision: int | None) -> Any:
+    if not kinds.is_floating(field):
+        if tol is not None:
+            raise ValueError(
+                f"tol applies to floating-point tensors, and this one is over {field}; "
+                "leave it out, or convert with TensorPencil(data, base_ring=RDF)"
+            )
+        return None
+    if tol is None:
+        return moore_penrose.default_tolerance(field, data_precision)
+    tolerance = numerical.real_field(field)(_fields.scalar(tol, "tol"))
+    if not 0 < tolerance < 1:
+        raise ValueError(f"tol is a relative error, so it must lie between 0 and 1, not {tol}")
+    return tolerance
+
+
+def _decompose(
+    slices: Sequence[Matrix],
+    work: Work,
+    algorithm: str | None = None,
+    extend: bool = False,
+    proof: bool = True,
+    tolerance: Any = None,
+) -> MatrixVectorDecomposition:
+    field, build = slices[0].base_ring(), MatrixVectorDecomposition._of
+    if kinds.is_floating(field):
+        terms = moore_penrose.decompose(slices, work, tolerance, extend)
+        return build(
+            terms, embedding=None if terms.field is field else terms.field.coerce_map_from(field)
+        )
+    if kinds.is_infinite_algebraic(field) and not all(map(la.is_zero, slices)):
+        return build(*conjugates.through_subfield(slices, work, algorithm, extend), proved=True)
+    try:
+        if kinds.is_padic(field):
+            return build(padic.decompose(slices, work))
+        return build(exact.decompose(slices, work, algorithm, proof), proved=proof)
+    except ExtensionNeededError as error:
+        if not (extend and conjugates.can_extend(field)):
+            raise error from None
+    return build(*conjugates.over_extension(slices), proved=True)
+
+
+def _axis_hint(slices: Sequence[Matrix], witness: Any, tolerance: Any) -> str:
+    """
+    Advice for a tensor that meets the condition along another axis.
+
+    Its rank is then that of both the other flattenings, so the axis is the one of least rank.
+    """
+    if not isinstance(witness, (FlatteningWitness, ResidualWitness)):
+        return ""
+    (m, n), field = slices[0].dimensions(), slices[0].base_ring()
+    if isinstance(witness, FlatteningWitness):
+        m, n = witness.column_rank, witness.row_rank
+        if len(slices) < max(m, n):
+            return ""
+    elif witness.polynomial is not None or (m == n and slices[0].nrows() > 16):
+        return ""
+    if len(slices) * la.elimination_cost(field, 1, m * n) > _CHEAP:
+        return ""
+    for order in [(1, 2, 0)] * (m <= n) + [(0, 2, 1)] * (n <= m):
+        with suppress(HypothesisError, UndecidedError):
+            _decompose(la.permute_modes(slices, order), Work(seed=0), tolerance=tolerance)
+            return (
+                f". The slices seem to run along axis {order[2]}, where the condition holds: "
+                f"try TensorPencil(data).permute_modes({order})"
+            )
+    return ""
+
+
+def decompose(
+    T: Any,
+    algorithm: str | None = None,
+    *,
+    extend: bool = False,
+    proof: bool | None = None,
+    seed: Any = None,
+    tol: Any = None,
+    progress: bool = False,
+) -> MatrixVectorDecomposition:
+    r"""
+    Return the decomposition `T = \sum_l M_l \otimes w_l` that meets the direct sum condition.
+
+    The condition is that the column spaces of the `M_l` are in direct sum, and their row spaces
+    too. The decomposition is then the only one of least rank. If there is none,
+    :class:`~sage_mvd.HypothesisError` says why.
+
+    INPUT:
+
+    - ``T`` -- a tensor, in any form that :class:`~sage_mvd.TensorPencil` accepts
+    - ``algorithm`` -- (default: the fastest for the field) one of
+
+      - ``"split"`` -- needs no extension and no luck; any exact or `p`-adic field
+      - ``"modular"`` -- ``"split"`` modulo a prime, then lifted; ``QQ`` and number fields
+      - ``"pencil"`` -- Algorithms 1 to 3 of the paper; any exact field
+      - ``"moore_penrose"`` -- the paper's appendix; floating point and ``QQ``
+      - ``"adjoint"`` -- through the adjoint algebra; small tensors over any exact field
+
+    - ``extend`` -- (default: ``False``) whether to move, if the terms need it, to the smallest
+      finite extension, to ``QQbar``, or from real to complex floats
+    - ``proof`` -- (default: ``proof.linear_algebra()``) if ``False``, the sum is checked on
+      random vectors only, and a wrong one passes with probability at most `2^{-40}`
+    - ``seed`` -- an integer, with which Sage's random state is neither used nor changed. Over an
+      exact field it changes the running time, never the answer
+    - ``tol`` -- in floating point, the relative residual allowed (default: two thirds of the
+      digits, `3 \cdot 10^{-11}` for doubles)
+    - ``progress`` -- (default: ``False``) whether to show a progress bar
+
+    OUTPUT: a :class:`~sage_mvd.MatrixVectorDecomposition`
+
+    EXAMPLES::
+
+        sage: from sage_mvd import decompose
+        sage: A = matrix(QQ, [[0, 1, 1], [1, 0, 1], [1, 1, 0]])
+        sage: D = decompose([A^0, A]); D
+        Matrix-vector decomposition of rank 3 over Rational Field: 2 terms of ranks 1, 2 (proved unique)
+        sage: D.vectors()
+        [(1, 2), (1, -1)]
+
+    The terms may need a larger field::
+
+        sage: turn = matrix(QQ, [[0, -1], [1, 0]])
+        sage: decompose([turn^0, turn], extend=True).vectors()
+        [(1, -1*I), (1, 1*I)]
+    """
+    slices, data_precision = _read_slices(T)
+    field = slices[0].base_ring()
+    _require_suitable(algorithm, field)
+    tolerance, work = _tolerance(tol, field, data_precision), Work(seed, progress=progress)
+    proof = bool(proof_settings.linear_algebra() if proof is None else proof)
+    try:
+        return _decompose(slices, work, algorithm, extend, proof, tolerance)
+    except HypothesisError as error:
+        hint = _axis_hint(slices, error.witness, tolerance)
+        raise type(error)(error.reason + hint, error.witness) from None
+
+
+def decompose_disjoint_rows(T: Any, ranks: Sequence[int]) -> MatrixVectorDecomposition:
+    """
+    Return the decomposition of a tensor whose terms occupy consecutive rows (Algorithm 2).
+
+    INPUT:
+
+    - ``T`` -- a tensor over an exact field
+    - ``ranks`` -- the ranks of the terms: the first has the first ``ranks[0]`` rows, and so on.
+      Any rows left over must be zero
+
+    EXAMPLES::
+
+        sage: from sage_mvd import decompose_disjoint_rows
+        sage: decompose_disjoint_rows([[[1, 2], [3, 4]], [[2, 4], [9, 12]]], [1, 1]).vectors()
+        [(1, 2), (1, 3)]
+        sage: decompose_disjoint_rows([[[1, 2], [3, 4]], [[2, 4], [9, 12]]], [2])
+        Traceback (most recent call last):
+        ...
+        HypothesisError: the rows are not disjoint: rows 0 to 1 of the slices are not multiples
+        of one matrix of rank 2
+    """
+    slices, _ = _read_slices(T)
+    field, m = slices[0].base_ring(), slices[0].nrows()
+    _fields.require_exact(field, "decompose_disjoint_rows")
+    sizes = tuple(_input.count(rank, "a rank", 1) for rank in ranks)
+    if sum(sizes) > m:
+        raise ValueError(f"the ranks add to {sum(sizes)}, but the slices have only {m} rows")
+    kept = tuple(map(la.frozen_copy, slices))
+    for rows, rank in zip(la.ranges([*sizes, m - sum(sizes)]), [*sizes, 0]):
+        if rows and (witness := DisjointRowsWitness(kept, tuple(rows), rank)).verify():
+            raise HypothesisError(f"the rows are not disjoint: {witness._claim()}", witness)
+    terms = la.Terms.zero(field, (*slices[0].dimensions(), len(slices)))
+    if sizes and (found := pencil.disjoint_rows(kept, sizes)):
+        terms = la.Terms(la.take(la.identity(field, m), range(sum(sizes))), *found, sizes)
+    if not checker.sums_to(terms, slices):
+        raise ArithmeticError("the terms do not sum to the tensor; please report this")
+    return MatrixVectorDecomposition._of(terms.merged())
+
+
+def galois_decomposition(
+    T: Any, *, seed: Any = None, progress: bool = False
+) -> list[tuple[Matrix, Vector]]:
+    r"""
+    Return one term ``(M, w)`` for each Galois orbit of terms, over its own field `K[x]/(f)`.
+
+    The traces down to `K` of ``w[k] * M`` sum to slice ``k``, and that is checked. No splitting
+    field is built. The orbits come in order of degree. If `K` is ``QQ``, a number field or a prime
+    field, `K[x]/(f)` is a field of the same kind; otherwise it is Sage's quotient ring.
+
+    EXAMPLES::
+
+        sage: from sage_mvd import galois_decomposition, tensors
+        sage: x = polygen(QQ)
+        sage: T = tensors.structure_tensor((x - 1) * (x^5 - x - 1))
+        sage: orbits = galois_decomposition(T)
+        sage: [M.base_ring().degree() for M, w in orbits]
+        [1, 5]
+        sage: sum((w[2] * M).apply_map(lambda e: e.trace()) for M, w in orbits) == T.slices()[2]
+        True
+    """
+    slices, _ = _read_slices(T)
+    field, work = slices[0].base_ring(), Work(seed, progress=progress)
+    _fields.require_exact(field, "galois_decomposition")
+    if kinds.is_infinite_algebraic(field):
+        return _orbits_over_closure(slices, work)
+    pairs = []
+    for index, orbit in enumerate(orbits.decompose(slices, work)):
+        root = extensions.adjoin_root(orbit.modulus, f"a{index}")
+        pairs += MatrixVectorDecomposition._of(orbit.at(root, root.parent()))
+    return pairs
+
+
+def _orbits_over_closure(slices: Sequence[Matrix], work: Work) -> list[tuple[Matrix, Vector]]:
+    try:
+        return list(_decompose(slices, work))
+    except ExtensionNeededError:
+        raise ValueError(
+            f"Sage cannot extend {slices[0].base_ring()} by a polynomial; give the tensor over a "
+            "number field, or use decompose(T, extend=True)"
+        ) from None
+
+
+def jennrich(T: Any, *, seed: Any = None, tol: Any = None) -> tuple[Matrix, Matrix, Matrix]:
+    """
+    Return the factors ``(U, V, W)`` found by Jennrich's algorithm.
+
+    It needs independent columns in ``U`` and in ``V``, and no two collinear columns in ``W``;
+    otherwise it raises :class:`~sage_mvd.HypothesisError`. ``seed`` and ``tol`` are as in
+    :func:`~sage_mvd.decompose`.
+
+    ALGORITHM:
+
+    In floating point, the eigenvectors of `T_a T_b^+` and of `(T_a^+ T_b)^T` are paired by their
+    reciprocal eigenvalues. Over an exact field the same is done on an invertible minor. If no
+    pencil drawn has distinct eigenvalues, as over a small field, :func:`~sage_mvd.decompose`
+    decides.
+
+    EXAMPLES::
+
+        sage: from sage_mvd import jennrich
+        sage: jennrich([[[1, 0], [0, 1]], [[0, 1], [1, 0]]])[2]
+        [ 1  1]
+        [-1  1]
+        sage: jennrich([identity_matrix(3), diagonal_matrix([5, 7, 5])])
+        Traceback (most recent call last):
+        ...
+        HypothesisError: Jennrich's algorithm does not apply: 2 of the vectors w are collinear.
+        Use decompose, which allows that
+    """
+    slices, data_precision = _read_slices(T)
+    field, work = slices[0].base_ring(), Work(seed)
+    tolerance, terms = _tolerance(tol, field, data_precision), None
+    if kinds.is_floating(field) and not all(map(la.is_zero, slices)):
+        terms = classical.classical(slices, tolerance, work.rng)
+    elif field.is_exact() and not kinds.is_infinite_algebraic(field):
+        terms = exact.checked(classical.compressed(slices, work.rng), slices, True, work)
+    if terms is not None:
+        return MatrixVectorDecomposition._of(terms).factors()
+    D = _decompose(slices, work, tolerance=tolerance)
+    if D.rank() > len(D):
+        witness = CollinearWitness(tuple(map(la.frozen_copy, slices)), D, tolerance)
+        raise HypothesisError(
+            f"Jennrich's algorithm does not apply: {witness._claim()}. Use decompose, which allows that",
+            witness,
+        )
+    return D.factors()
