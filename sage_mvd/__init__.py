@@ -16,7 +16,8 @@ EXAMPLES::
 from . import _sage  # noqa: F401  (first, so that a missing Sage is reported before NumPy is)
 
 # isort: split
-from . import io, tensors, witnesses
+from . import io as io  # Not in __all__: a star import must not hide Python's own io.
+from . import tensors, witnesses
 from .batch import decompose_many
 from .decomposition import MatrixVectorDecomposition
 from .diagonalization import simultaneous_diagonalization
@@ -61,7 +62,6 @@ __all__ = [
     "decompose_disjoint_rows",
     "decompose_many",
     "galois_decomposition",
-    "io",
     "jennrich",
     "low_rank_matrices",
     "minrank",

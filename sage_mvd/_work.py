@@ -7,7 +7,9 @@ machine, but it is a count, so a limit gives the same outcome on every machine.
 
 from __future__ import annotations
 
+import gc
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from random import Random
 from typing import Any, TypeVar
@@ -46,6 +48,21 @@ def _steps(limit: Any) -> float:
     if not limit >= 0:
         raise ValueError(f"limit must be at least 0, not {limit}")
     return float(limit) if limit < 10**300 else float("inf")
+
+
+@contextmanager
+def no_full_collections() -> Iterator[None]:
+    """
+    Put off the garbage collector's full passes; young garbage is still collected.
+
+    A pass walks all of Sage's heap, and converting matrices entry by entry sets off many.
+    """
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*thresholds[:2], 2**30)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def track(

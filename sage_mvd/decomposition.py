@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from operator import methodcaller
 from typing import Any
 
 from . import _checker as checker
@@ -397,7 +398,8 @@ class MatrixVectorDecomposition(SageObject):
         if self._conjugates:
             state["orbits"] = [tuple(orbit) for orbit in self._conjugates.orbits]
             state["orbit_embedding"] = self._conjugates.embedding
-        return MatrixVectorDecomposition.from_factors, self.factors(), state
+        # Sage 9.5 cannot pickle a class method.
+        return methodcaller("from_factors", *self.factors()), (MatrixVectorDecomposition,), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._proved, self._embedding = state["proved"], state["embedding"]

@@ -118,7 +118,7 @@ def candidates(slices: Sequence[Matrix], attempt: int, work: Work) -> Iterator[l
     most_bits = 4 * model.degree * (model.bits + 8) * 2**attempt
     residues = _residues(model, model.place(bound), work.rng)
     for place, factors, sizes in work.track(residues, "lifting"):
-        if terms := reconstruct(place, factors, sizes, work.rng):
+        if terms := reconstruct(place, factors, sizes):
             yield terms
         if place.modulus.bit_length() > most_bits:
             return

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import islice
-from random import Random
 
 import numpy as np
 
@@ -20,9 +19,7 @@ def _pivots(rows: np.ndarray, prime: int) -> list[int]:
     return list(la.pivots(la.from_array(GF(prime), rows % prime)))
 
 
-def _term(
-    place: Place, left: np.ndarray, right: np.ndarray, vector: np.ndarray, rng: Random
-) -> la.Terms | None:
+def _term(place: Place, left: np.ndarray, right: np.ndarray, vector: np.ndarray) -> la.Terms | None:
     """
     One term, from the entries of its normal form, which do not depend on the factors chosen.
 
@@ -34,30 +31,34 @@ def _term(
     if not first or min(len(rows), len(columns)) < len(left):
         return None
     leading = vector[0, first[0]]
-    w = place.reconstruct(vector * pow(leading, -1, modulus) % modulus, rng)
+    w = place.reconstruct(vector * pow(leading, -1, modulus) % modulus)
     if w is None:
         return None
     through = [
         integers.product(right[:, columns].T * leading % modulus, left),
         integers.product(left[:, rows].T * leading % modulus, right),
     ]
-    cross = place.reconstruct(np.hstack(through) % modulus, rng)
+    cross = place.reconstruct(np.hstack(through) % modulus)
     if cross is None:
         return None
-    spanning = la.solve_right(la.take(cross, columns=rows), la.take(cross, columns=range(m)))
-    if spanning is None:
-        return None
-    return la.Terms(spanning, la.take(cross, columns=range(m, cross.ncols())), w, (len(left),))
+    minor, through_columns, through_rows = (
+        la.take(cross, columns=kept) for kept in (rows, range(m), range(m, cross.ncols()))
+    )
+    if len(left) == 1:
+        spanning = minor[0, 0] and la.combine([through_columns], [~minor[0, 0]])
+        return la.Terms(spanning, through_rows, w, (1,)) if spanning else None
+    spanning = la.solve_right(minor, through_columns)
+    return la.Terms(*la.balance(spanning, through_rows), w, (len(left),)) if spanning else None
 
 
 def reconstruct(
-    place: Place, factors: Sequence[np.ndarray], sizes: Sequence[int], rng: Random
+    place: Place, factors: Sequence[np.ndarray], sizes: Sequence[int]
 ) -> la.Terms | None:
     """Unchecked. ``factors`` are the residues of ``left``, ``right`` and ``vectors``."""
     left, right, vectors = factors
     parts = []
     for index, span in enumerate(la.ranges(sizes)):
-        part = _term(place, left[span], right[span], vectors[index : index + 1], rng)
+        part = _term(place, left[span], right[span], vectors[index : index + 1])
         if part is None:
             return None
         parts.append(part)

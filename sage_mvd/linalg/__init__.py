@@ -3,6 +3,7 @@
 from .backends.generic import object_array
 from .commutative import as_polynomials, commute, diagonalizable_over_closure
 from .elimination import (
+    balance,
     common_kernel,
     complement,
     completion,
@@ -81,7 +82,7 @@ from .terms import Terms, equal_rows, has_independent_rows
 
 __all__ = [
     "Embedding", "Enlargement", "Frame", "Terms", "apply", "array", "as_polynomials", "augment",
-    "block_diagonal", "cell_cost", "cells", "characteristic_polynomial", "combine", "common_kernel", "commute",
+    "balance", "block_diagonal", "cell_cost", "cells", "characteristic_polynomial", "combine", "common_kernel", "commute",
     "complement", "completion", "coordinates", "diagonalizable_over_closure", "difference",
     "draws_needed", "echelon", "eigenbasis", "eigenspaces", "elimination_cost", "embed",
     "equal", "equal_rows", "evaluate", "expands_to", "factor", "fingerprint", "flatten", "flattening_ranks", "from_array", "from_rows",

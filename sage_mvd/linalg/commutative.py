@@ -28,28 +28,25 @@ def as_polynomials(operators: Sequence[Matrix], A: Matrix, f: Element) -> Matrix
     return solve_left(mat.flatten(powers), mat.flatten(operators))
 
 
-def _generators(operators: Sequence[Matrix]) -> list[Matrix]:
-    """
-    Matrices that commute and are diagonalizable exactly when all the operators are.
-
-    One combination will do if it generates all the operators, or if it is cyclic and commutes
-    with them, for then they are polynomials in it too. That spares a product for every pair.
-    """
-    if len(operators) > 3:
-        field, size = operators[0].base_ring(), operators[0].nrows()
-        A = mat.combine(operators, random_elements(field, len(operators), Random(0)))
-        f = minimal_polynomial(A)
-        if f.degree() == size:
-            if all(commute(A, B) for B in operators):
-                return [A]
-        elif f.degree() <= 2 * len(operators) and as_polynomials(operators, A, f) is not None:
-            return [A]
-    return [operators[k] for k in pivot_rows(mat.flatten(operators))]
+def _generates(A: Matrix, f: Element, operators: Sequence[Matrix]) -> bool:
+    """Whether the operators are found to be polynomials in ``A``, whose minimal polynomial is ``f``."""
+    if f.degree() == A.nrows():
+        return all(commute(A, B) for B in operators)
+    return f.degree() <= 2 * len(operators) and as_polynomials(operators, A, f) is not None
 
 
 def diagonalizable_over_closure(operators: Sequence[Matrix]) -> bool:
     """Whether one basis over the algebraic closure makes all the operators diagonal."""
-    generators = _generators(operators)
-    return all(commute(A, B) for A, B in combinations(generators, 2)) and all(
-        is_separable(minimal_polynomial(A)) for A in generators
+    if len(operators) > 3:
+        # One combination usually decides, which spares a product for every pair.
+        field = operators[0].base_ring()
+        A = mat.combine(operators, random_elements(field, len(operators), Random(0)))
+        f = minimal_polynomial(A)
+        if not is_separable(f):
+            return False
+        if _generates(A, f, operators):
+            return True
+    basis = [operators[k] for k in pivot_rows(mat.flatten(operators))]
+    return all(commute(A, B) for A, B in combinations(basis, 2)) and all(
+        is_separable(minimal_polynomial(A)) for A in basis
     )

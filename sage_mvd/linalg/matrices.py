@@ -22,7 +22,7 @@ def is_empty(A: Matrix) -> bool:
 
 
 def zeros(field: Field, nrows: int, ncols: int) -> Matrix:
-    return backend(field).space(nrows, ncols)()
+    return backend(field).new(nrows, ncols)
 
 
 def identity(field: Field, size: int) -> Matrix:
@@ -35,7 +35,7 @@ def identity(field: Field, size: int) -> Matrix:
 def from_rows(field: Field, rows: Sequence[Sequence[Any]], ncols: int) -> Matrix:
     if not (rows and ncols):
         return zeros(field, len(rows), ncols)
-    return backend(field).space(len(rows), ncols)([e for row in rows for e in row])
+    return backend(field).new(len(rows), ncols, [e for row in rows for e in row])
 
 
 def cells(field: Field, elements: Sequence[Element]) -> np.ndarray:
@@ -205,7 +205,7 @@ def frozen_copy(A: Matrix) -> Matrix:
 def map_entries(A: Matrix, function: Callable[[Element], Element], field: Field) -> Matrix:
     if is_empty(A):
         return zeros(field, *A.dimensions())
-    return backend(field).space(*A.dimensions())([function(e) for e in A.list()])
+    return backend(field).new(*A.dimensions(), [function(e) for e in A.list()])
 
 
 def sort_keys(A: Matrix) -> list[tuple[Any, ...]]:

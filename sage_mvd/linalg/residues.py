@@ -107,24 +107,25 @@ class Place:
             return [ZZ(c) for c in coordinates[:, 0].tolist()]
         return restriction.from_coordinates(coordinates)
 
-    def reconstruct(self, residues: np.ndarray, rng: Random) -> Matrix | None:
+    def reconstruct(self, residues: np.ndarray) -> Matrix | None:
         """A guess at the matrix with these residues: small entries over one denominator."""
-        bound = 2 ** (3 * self.modulus.bit_length() // (4 * self.degree))
-        flat, denominator = residues.ravel(), self.field.one()
-        for attempt in range(4):
+        bits = 3 * self.modulus.bit_length() // (4 * self.degree)
+        flat, denominator, spare = residues.ravel(), self.field.one(), bits
+        while spare > 0:
             coordinates = self._nearest(flat)
-            large = np.flatnonzero((abs(coordinates) > bound).any(axis=1))[:6]
+            large = np.flatnonzero(abs(coordinates) > 2**bits) // self.degree
             if not len(large):
                 entries = self._elements(coordinates)
-                if attempt:
+                if denominator != 1:
                     scale = ~denominator
                     entries = [e * scale for e in entries]
-                return backend(self.field).space(*residues.shape)(entries)
-            b = self._denominator(sum(rng.randint(1, 3) * flat[i] for i in large))
-            if not b.any() or integers.height(b) > bound:
+                return backend(self.field).new(*residues.shape, entries)
+            b = self._denominator(flat[large[0]])
+            if not b.any():
                 break
             flat = flat * (b @ self.powers) % self.modulus
             denominator *= self._elements(b[None])[0]
+            spare -= max(1, integers.height(b).bit_length() - 1)
         return None
 
 
@@ -139,7 +140,7 @@ class IntegerModel:
         self.planes = np.empty((len(slices), self.degree, *slices[0].dimensions()), np.int32)
         self.bits = 1
         for k, Z in enumerate(slices):
-            rational = from_array(QQ, restriction.coordinates(Z.list()).T) if restriction else Z
+            rational = from_array(QQ, restriction.coordinates(Z).T) if restriction else Z
             cleared, denominator = rational._clear_denom()
             self.bits = max(self.bits, int(cleared.height()).bit_length())
             if self.bits > 30:

@@ -1,8 +1,8 @@
 """
 Minimal polynomials and eigenspaces from Krylov sequences. Matrices act on rows.
 
-No characteristic polynomial is computed: Sage's is slow over small fields, and LinBox's has been
-reported wrong over the integers (Sage issues 35846 and 39162).
+Sage's default characteristic polynomial is avoided: it is slow over small fields, and over the
+integers it is LinBox's, which has been reported wrong (Sage issues 35846 and 39162).
 """
 
 from __future__ import annotations
@@ -13,16 +13,18 @@ from random import Random
 
 import numpy as np
 
-from .._sage import Element, Field, Matrix
+from .._sage import QQ, Element, Field, Matrix
 from . import matrices as mat
-from .elimination import completion, echelon, left_kernel, pivot_rows, row_basis
-from .polynomials import evaluate, krylov, polynomial_ring, roots
+from .backends import integers
+from .elimination import completion, echelon, left_kernel, pivot_rows, rank, row_basis
+from .polynomials import evaluate, factor, krylov, polynomial_ring, roots
 from .sampling import random_matrix
 
 Step = Callable[[Matrix], Matrix]
 
 # Small entries keep a Krylov sequence short to write down over an infinite field.
 _START_SAMPLE = 16
+_LONG_SEQUENCE = 16
 
 
 def annihilator(row: Matrix, step: Step) -> tuple[Element, list[Matrix]]:
@@ -50,7 +52,33 @@ def _first_nonzero_row(A: Matrix) -> Matrix:
     return mat.take(A, pivot_rows(A)[:1])
 
 
+def _has_long_sequences(A: Matrix) -> bool:
+    """Over ``QQ``, whether a Krylov sequence would grow so long that its entries are huge."""
+    if A.base_ring() is not QQ or A.nrows() <= _LONG_SEQUENCE:
+        return False
+    residues = A._clear_denom()[0]._mod_int(integers.PRIME)
+    start = _nonzero_rows(residues.base_ring(), 1, A.nrows(), Random(0))
+    return bool(
+        annihilator(start, mat.multiplier(residues))[0].degree()
+        > max(_LONG_SEQUENCE, A.nrows() // 3)
+    )
+
+
+def _from_flint_charpoly(A: Matrix) -> Element:
+    """A factor's exponent is the least at which its kernel is as large as its multiplicity."""
+    f = polynomial_ring(QQ).one()
+    for g, multiplicity in factor(f.parent()(A.__copy__().charpoly(algorithm="flint"))):
+        f *= g
+        if multiplicity > 1:
+            N = power = evaluate(g, A)
+            while A.nrows() - rank(power) < multiplicity * g.degree():
+                f, power = f * g, mat.product(power, N)
+    return f
+
+
 def minimal_polynomial(A: Matrix) -> Element:
+    if _has_long_sequences(A):
+        return _from_flint_charpoly(A)
     field, size = A.base_ring(), A.nrows()
     if not size:
         return polynomial_ring(field).one()
@@ -115,7 +143,7 @@ def eigenbasis(A: Matrix, rng: Random) -> tuple[Matrix, list[int]] | None:
     growing = list(range(len(values)))
     while (missing := size - len(found.labels)) > 0:
         count = -(-missing // len(growing))
-        if len(growing) * size <= count * len(values):
+        if len(growing) * size <= 4 * count * len(values):
             kernels = [left_kernel(_shifted(A, values[i])) for i in growing]
             labels = [i for i, kernel in zip(growing, kernels) for _ in range(kernel.nrows())]
             if found.add(mat.stack(kernels), labels):

@@ -99,7 +99,7 @@ def _modular_search(space: Space, rank: int, shape: tuple[int, int], work: Work)
         if la.rank(la.flatten(reduced.basis)) < len(space.basis):
             return None
         rows = residues.lift(la.unit_rows(images)) if found[1] else []
-        guesses = [place.reconstruct(row[None], work.rng) for row in rows]
+        guesses = [place.reconstruct(row[None]) for row in rows]
         if all(guess is not None for guess in guesses):
             lifted = la.solve_left(flat, la.stack([la.take(flat, []), *guesses]))
             if lifted is not None and space.keep(lifted, rank).nrows() == found[1]:

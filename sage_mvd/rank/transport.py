@@ -44,7 +44,7 @@ def _through_primes(method: Method, slices: Sequence[Matrix], work: Work) -> la.
             break
         found = found.merged()
         factors = [residues.lift(A) for A in (found.left, found.right, found.vectors)]
-        terms = reconstruct(place, factors, found.sizes, work.rng)
+        terms = reconstruct(place, factors, found.sizes)
         if terms and checker.sums_to(terms, slices):
             return terms
     return None

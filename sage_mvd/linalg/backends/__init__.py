@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..._sage import CDF, QQ, RDF, Field, MatrixSpace
 from .. import kinds
-from .binary import BinaryBackend, PackedBackend
+from .binary import BinaryBackend, BinaryExtensionBackend
 from .floating import DoubleBackend, FloatBackend
 from .generic import Backend
 from .other_fields import (
@@ -16,7 +16,7 @@ from .other_fields import (
 )
 from .pari_finite import LargeBinaryBackend, LargePrimeBackend, PariBackend
 from .rationals import RationalBackend
-from .restriction import NumberFieldBackend, SmallExtensionBackend
+from .restriction import CyclotomicBackend, NumberFieldBackend, SmallExtensionBackend
 from .word_prime import WordPrimeBackend
 
 _MOST_CACHED_FIELDS = 64
@@ -39,7 +39,8 @@ def _choose(field: Field) -> Backend:
     if kinds.is_finite(field):
         return _choose_finite(field)
     if kinds.is_number_field(field):
-        return NumberFieldBackend(field, backend(QQ))
+        kind = CyclotomicBackend if kinds.is_cyclotomic(field) else NumberFieldBackend
+        return kind(field, backend(QQ))
     if kinds.is_floating(field):
         return DoubleBackend(field) if field is RDF or field is CDF else FloatBackend(field)
     if kinds.is_padic(field):
@@ -61,7 +62,7 @@ def _choose_finite(field: Field) -> Backend:
     if storage == "Matrix_mod2_dense":
         return BinaryBackend(field)
     if storage == "Matrix_gf2e_dense":
-        return PackedBackend(field)
+        return BinaryExtensionBackend(field)
     if field.degree() == 1:
         return LargePrimeBackend(field)
     if field.characteristic() == 2:

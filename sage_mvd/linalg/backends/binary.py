@@ -25,11 +25,6 @@ class PackedBackend(FiniteBackend):
     cell_cost = 400.0
     is_packed = True
 
-    def __init__(self, field: Field) -> None:
-        super().__init__(field)
-        degree = int(field.degree())
-        self.cost = 0.02 + 0.006 * degree**2 * (1 if degree <= 8 else 4)
-
     def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
         if isinstance(rows, range) and rows.step == 1:
             A, rows = A.submatrix(rows.start, 0, len(rows), A.ncols()), None
@@ -50,9 +45,29 @@ class PackedBackend(FiniteBackend):
         return scaled
 
 
+class BinaryExtensionBackend(PackedBackend):
+    """M4RIE's default methods tabulate all the multiples of a row, which few shapes repay."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__(field)
+        self._degree = int(field.degree())
+        self.cost = 0.006 * self._degree**2 * (1 if self._degree <= 8 else 4)
+
+    def product(self, A: Matrix, B: Matrix) -> Matrix:
+        return A._multiply_karatsuba(B)
+
+    def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
+        if 16 * A.nrows() > 2**self._degree:
+            return super().echelon(A)
+        reduced = A.__copy__()
+        reduced.echelonize(algorithm="naive")
+        return reduced, tuple(reduced.pivots())
+
+
 class BinaryBackend(PackedBackend):
     """Over ``GF(2)`` a cell is 0 or 1."""
 
+    cost = 0.02
     cell_cost = 80.0
 
     def __init__(self, field: Field) -> None:

@@ -40,9 +40,6 @@ class DoubleBackend(Backend):
         cells = self.array(A) if rows is None else self.array(A).take(rows, axis=0)
         return self.from_array(cells if columns is None else cells.take(columns, axis=1))
 
-    def stack(self, blocks: Sequence[Matrix]) -> Matrix:
-        return self.from_array(np.concatenate([self.array(block) for block in blocks]))
-
     def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
         return self.from_array(np.tensordot(cells, [self.array(Z) for Z in slices], 1))
 

@@ -11,10 +11,13 @@ from ..._sage import Element, Field, Matrix, MatrixSpace, PolynomialRing, sage_s
 from .pari_stack import run
 
 _MOST_CACHED_SPACES = 512
+_ITERATES_OBJECTS = np.lib.NumpyVersion(np.__version__) >= "1.23.0"
 
 
 def object_array(items: Sequence[Any]) -> np.ndarray:
     """A flat array of the items. ``np.array`` would unpack those that can be indexed."""
+    if _ITERATES_OBJECTS:
+        return np.fromiter(items, dtype=object, count=len(items))
     array = np.empty(len(items), dtype=object)
     for index, item in enumerate(items):
         array[index] = item
@@ -41,14 +44,15 @@ class Backend:
         self._spaces: dict[tuple[int, int], Field] = {}
         self._polynomials: Field | None = None
 
-    def space(self, nrows: int, ncols: int) -> Field:
+    def new(self, nrows: int, ncols: int, entries: list[Any] | None = None) -> Matrix:
+        """A mutable matrix, zero unless its entries are given."""
         # Sage holds matrix spaces weakly, and making one costs more than a small product.
         space = self._spaces.get((nrows, ncols))
         if space is None:
             if len(self._spaces) > _MOST_CACHED_SPACES:
                 self._spaces.clear()
             space = self._spaces[nrows, ncols] = MatrixSpace(self.field, nrows, ncols)
-        return space
+        return space.element_class(space, entries)
 
     def polynomials(self) -> Field:
         if self._polynomials is None:
@@ -73,12 +77,12 @@ class Backend:
         return self.cells(A.list()).reshape(A.dimensions())
 
     def from_array(self, cells: np.ndarray) -> Matrix:
-        return self.space(*cells.shape)(cells.ravel().tolist())
+        return self.new(*cells.shape, cells.ravel().tolist())
 
     def scatter(
         self, shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, cells: np.ndarray
     ) -> Matrix:
-        result = self.space(*shape)()
+        result = self.new(*shape)
         for i, j, cell in zip(rows.tolist(), columns.tolist(), cells.tolist()):
             result[i, j] = cell
         return result
@@ -92,8 +96,7 @@ class Backend:
         return A if columns is None else A.matrix_from_columns(list(columns))
 
     def stack(self, blocks: Sequence[Matrix]) -> Matrix:
-        nrows = sum(block.nrows() for block in blocks)
-        return self.space(nrows, blocks[0].ncols())([e for block in blocks for e in block.list()])
+        return self.from_array(np.concatenate([self.array(block) for block in blocks]))
 
     def augment(self, blocks: Sequence[Matrix]) -> Matrix:
         return self.from_array(np.hstack([self.array(block) for block in blocks]))
@@ -109,11 +112,14 @@ class Backend:
         return lambda A: self.product(A, B)
 
     def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
-        total = self.space(*slices[0].dimensions())()
+        total = None
         for cell, Z in zip(cells.tolist(), slices):
             if cell:
-                total = total + (Z if cell == 1 else Z * cell)
-        return total
+                term = Z if cell == 1 else cell * Z
+                total = term if total is None else total + term
+        if total is None:
+            return self.new(*slices[0].dimensions())
+        return total.__copy__() if any(total is Z for Z in slices) else total
 
     def apply(self, slices: Sequence[Matrix], column: Matrix) -> Matrix:
         """The matrix whose row ``k`` is ``slices[k] * column``."""
@@ -129,6 +135,10 @@ class Backend:
         self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
     ) -> bool:
         return all(M == Z for M, Z in zip(self.expand(left, right, weights), slices))
+
+    def balance(self, left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+        """Other factors of ``left^T right``, with which products are cheaper."""
+        return left, right
 
     def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
         """The reduced row echelon form, zero rows or not, and its pivot columns."""

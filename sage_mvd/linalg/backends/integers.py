@@ -5,13 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from ..._sage import ZZ, Matrix, MatrixSpace
+from .word_prime import raw_entries
 
 EXACT_DOUBLE = 2**53
+#: The largest prime for which every Sage holds matrices as doubles.
+PRIME = 8388593
 
 
 def to_array(A: Matrix) -> np.ndarray:
     """An array of machine integers if the entries fit in doubles, else of Python integers."""
-    if A.height() < EXACT_DOUBLE:
+    height = A.height()
+    if 2 * height < PRIME and A.nrows() * A.ncols() > 400:
+        cells = raw_entries(A._mod_int(PRIME))
+        cells = cells - PRIME * (2 * cells > PRIME)
+    elif height < EXACT_DOUBLE:
         cells = np.fromstring(A._export_as_string(10), dtype=np.int64, sep=" ")
     else:
         cells = np.array([int(e) for e in A.list()], dtype=object)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,8 @@ def _closure(source: str) -> Any:
     return pari(source)
 
 
-def _from_integers(A: Matrix, integers: Sequence[Any]) -> Any:
-    return MatrixSpace(ZZ, A.nrows(), A.ncols())(integers).__pari__()
+def _from_integers(A: Matrix, integers: Sequence[Any]) -> Matrix:
+    return MatrixSpace(ZZ, A.nrows(), A.ncols())(integers)
 
 
 def _row_major(M: Any) -> Any:
@@ -51,7 +52,7 @@ class PariBackend(FiniteBackend):
         return [self.field(e) for e in _row_major(M)]
 
     def from_pari(self, M: Any) -> Matrix:
-        return self.space(int(M.nrows()), int(M.ncols()))(self.elements(M))
+        return self.new(int(M.nrows()), int(M.ncols()), self.elements(M))
 
     def product(self, A: Matrix, B: Matrix) -> Matrix:
         if min(A.nrows(), A.ncols(), B.ncols()) < _THIN:
@@ -101,11 +102,21 @@ class LargePrimeBackend(PariBackend):
         self.cost = 4.0 if field.characteristic() < 2**64 else self.cost
 
     def to_pari(self, A: Matrix) -> Any:
-        return _from_integers(A, [e.lift() for e in A.list()]).Mod(self.field.characteristic())
+        return (
+            _from_integers(A, [e.lift() for e in A.list()])
+            .__pari__()
+            .Mod(self.field.characteristic())
+        )
 
     def elements(self, M: Any) -> list[Element]:
-        convert = self.field.coerce_map_from(int)
-        return [convert(int(e)) for e in _row_major(M.lift())]
+        return list(map(int, _row_major(M.lift()).python_list()))
+
+    def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
+        lifts = (
+            _from_integers(Z, [e.lift() for e in Z.list()]) * c.lift()
+            for Z, c in zip(slices, cells)
+        )
+        return self.new(*slices[0].dimensions(), reduce(add, lifts).list())
 
     def roots(self, f: Element) -> list[Element]:
         return prime_field_roots(f)
@@ -120,7 +131,7 @@ class LargeBinaryBackend(PariBackend):
 
     def to_pari(self, A: Matrix) -> Any:
         bits = _from_integers(A, [self.encode(e) for e in A.list()])
-        return _closure(_FROM_BITS)(bits, self.field.gen())
+        return _closure(_FROM_BITS)(bits.__pari__(), self.field.gen())
 
     def elements(self, M: Any) -> list[Element]:
         return [self.decode(int(n)) for n in _row_major(_closure(_TO_BITS)(M))]

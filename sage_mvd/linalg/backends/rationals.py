@@ -10,8 +10,7 @@ import numpy as np
 from ..._sage import QQ, Matrix
 from . import integers
 from .generic import Backend, object_array
-
-_PRIME = 8388593
+from .pari_stack import run
 
 
 def _primitive_rows(A: Matrix) -> tuple[np.ndarray, np.ndarray]:
@@ -49,6 +48,16 @@ class RationalBackend(Backend):
                 return False
         return True
 
+    def balance(self, left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+        """With ``right`` a basis of a saturated lattice, ``left`` is integral if the product is."""
+        lattice = right._clear_denom()[0]
+        change = run(lambda: [QQ(e) for column in lattice.__pari__().mathnf() for e in column])
+        size = right.nrows()
+        if len(change) < size * size:
+            return left, right
+        transposed = self.new(size, size, change)
+        return transposed * left, ~transposed.transpose() * right
+
     def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
         # Sage's own multimodular elimination, the default, has been wrong (Sage issue 42411).
         reduced = A.__copy__()
@@ -56,7 +65,7 @@ class RationalBackend(Backend):
         return reduced, tuple(reduced.pivots())
 
     def _modular_pivots(self, A: Matrix) -> tuple[int, ...]:
-        return tuple(A._clear_denom()[0]._mod_int(_PRIME).pivots())
+        return tuple(A._clear_denom()[0]._mod_int(integers.PRIME).pivots())
 
     def pivots(self, A: Matrix) -> tuple[int, ...]:
         leading = tuple(range(min(A.dimensions())))

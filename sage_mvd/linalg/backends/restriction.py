@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from ..._sage import QQ, Element, Field, Matrix
-from ..kinds import is_cyclotomic
 from .finite import FiniteBackend
 from .generic import Backend, object_array
 
@@ -28,8 +27,8 @@ class RestrictionBackend(Backend):
     #: Matrices with a side shorter than this are left to Sage's generic code.
     thin: int
 
-    def coordinates(self, elements: Sequence[Element]) -> np.ndarray:
-        """Cells of the prime field, a row for each element."""
+    def coordinates(self, A: Matrix) -> np.ndarray:
+        """Cells of the prime field, a row for each entry."""
         raise NotImplementedError
 
     def from_coordinates(self, rows: np.ndarray) -> list[Element]:
@@ -45,18 +44,18 @@ class RestrictionBackend(Backend):
         d, x = self.degree, self.modulus.parent().gen()
         powers = [(x**i % self.modulus).padded_list(d) for i in range(2 * d - 1)]
         table = [c for i in range(d) for j in range(d) for c in powers[i + j]]
-        return self.prime.multiplier(self.prime.space(d, d * d)(table))
+        return self.prime.multiplier(self.prime.new(d, d * d, table))
 
     def _flattened(self, A: Matrix) -> Matrix:
-        return self.prime.from_array(self.coordinates(A.list()).reshape(A.nrows(), -1))
+        return self.prime.from_array(self.coordinates(A).reshape(A.nrows(), -1))
 
     def _unflattened(self, cells: np.ndarray) -> Matrix:
-        space = self.space(len(cells), cells.shape[1] // self.degree)
-        return space(self.from_coordinates(cells.reshape(-1, self.degree)))
+        entries = self.from_coordinates(cells.reshape(-1, self.degree))
+        return self.new(len(cells), cells.shape[1] // self.degree, entries)
 
     def _restricted(self, A: Matrix) -> Matrix:
         (m, n), d = A.dimensions(), self.degree
-        blocks = self._times_powers(self.prime.from_array(self.coordinates(A.list())))
+        blocks = self._times_powers(self.prime.from_array(self.coordinates(A)))
         cells = self.prime.array(blocks).reshape(m, n, d, d).transpose(0, 2, 1, 3)
         return self.prime.from_array(cells.reshape(m * d, n * d))
 
@@ -108,8 +107,8 @@ class SmallExtensionBackend(RestrictionBackend, FiniteBackend):
     def _elements(self) -> np.ndarray:
         return object_array([self.decode(code) for code in range(self.field.cardinality())])
 
-    def coordinates(self, elements: Sequence[Element]) -> np.ndarray:
-        codes = np.fromiter(map(self.encode, elements), dtype=np.int64, count=len(elements))
+    def coordinates(self, A: Matrix) -> np.ndarray:
+        codes = np.fromiter(map(self.encode, A.list()), dtype=np.int64)
         return codes[:, None] // self._places % self._p
 
     def from_coordinates(self, rows: np.ndarray) -> list[Element]:
@@ -125,13 +124,11 @@ class NumberFieldBackend(RestrictionBackend):
         self._relative = not field.is_absolute()
         self._absolute = field.absolute_field("z") if self._relative else field
         self.modulus = self._absolute.polynomial().change_ring(QQ).monic()
-        # Sage's product of cyclotomic matrices can be wrong (Sage issue 34597): never use it.
-        self.thin = 0 if is_cyclotomic(field) else max(6, self.degree)
+        self.thin = max(6, self.degree)
         self.cost = 150.0 * self.degree**2
 
-    def coordinates(self, elements: Sequence[Element]) -> np.ndarray:
-        if self._relative:
-            elements = list(map(self._absolute.structure()[1], elements))
+    def coordinates(self, A: Matrix) -> np.ndarray:
+        elements = map(self._absolute.structure()[1], A.list()) if self._relative else A.list()
         return object_array([c for e in elements for c in e.list()]).reshape(-1, self.degree)
 
     def from_coordinates(self, rows: np.ndarray) -> list[Element]:
@@ -146,6 +143,34 @@ class NumberFieldBackend(RestrictionBackend):
         if self._relative:
             return _tower_key(cell)
         return tuple(cell.list())
+
+
+class CyclotomicBackend(NumberFieldBackend):
+    """Sage's product of these matrices can be wrong (Sage issue 34597), so it is never used."""
+
+    def __init__(self, field: Field, prime: Backend) -> None:
+        super().__init__(field, prime)
+        self.thin = 0
+
+    def coordinates(self, A: Matrix) -> np.ndarray:
+        # Sage stores the coordinates, and is slow to make elements of them.
+        return self.prime.array(A._rational_matrix()).T
+
+    def array(self, A: Matrix) -> np.ndarray:
+        return self.cells(self.from_coordinates(self.coordinates(A))).reshape(A.dimensions())
+
+    def transpose(self, A: Matrix) -> Matrix:
+        return self.from_array(self.array(A).T)
+
+    def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
+        places = np.arange(A.nrows() * A.ncols()).reshape(A.dimensions())
+        places = places if rows is None else places.take(rows, axis=0)
+        places = places if columns is None else places.take(columns, axis=1)
+        chosen = self.prime.take(A._rational_matrix(), None, places.ravel().tolist())
+        return self.new(*places.shape, self.from_coordinates(self.prime.array(chosen).T))
+
+    def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
+        return self.from_array(np.tensordot(cells, [self.array(Z) for Z in slices], 1))
 
 
 def _tower_key(element: Element) -> Any:

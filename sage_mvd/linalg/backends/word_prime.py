@@ -13,6 +13,7 @@ from .pari_stack import prime_field_roots
 
 _DOUBLE_BITS = 53
 _RAW_PICKLE_VERSION = 10
+_RAW_TYPES = {1: np.uint8, 4: np.uint32, 8: np.int64}
 # Below this many multiply-adds, Sage's product beats the round trip through NumPy.
 _SMALL_PRODUCT = 64**3
 # Slices are converted in groups of about this many entries, which bounds the memory.
@@ -37,9 +38,14 @@ def residue_multiplier(B: np.ndarray, p: int) -> Callable[[np.ndarray], np.ndarr
     return multiply
 
 
-class WordPrimeBackend(FiniteBackend):
-    """Reads and writes the raw entries through Sage's pickle format, which is stable and fast."""
+def raw_entries(A: Matrix) -> np.ndarray:
+    """Through Sage's pickle format, which is stable and a thousand times faster than ``numpy()``."""
+    (size, _, data), _ = A._pickle()
+    cells = np.ndarray((A.nrows(), A.ncols()), _RAW_TYPES[size], data)
+    return cells if size == 8 else cells.astype(np.int64)
 
+
+class WordPrimeBackend(FiniteBackend):
     cost = 0.15
     cell_cost = 10.0
 
@@ -57,12 +63,10 @@ class WordPrimeBackend(FiniteBackend):
         return np.array([pow(cell, -1, self.p) for cell in cells.tolist()], dtype=np.int64)
 
     def array(self, A: Matrix) -> np.ndarray:
-        (size, _, data), _ = A._pickle()
-        cells = np.ndarray((A.nrows(), A.ncols()), np.int64 if size == 8 else f"u{size}", data)
-        return cells if size == 8 else cells.astype(np.int64)
+        return raw_entries(A)
 
     def from_array(self, cells: np.ndarray) -> Matrix:
-        result = self.space(*cells.shape)()
+        result = self.new(*cells.shape)
         data = cells.astype(np.uint32).tobytes()
         result._unpickle((4, sys.byteorder == "little", data), _RAW_PICKLE_VERSION)
         return result
@@ -84,9 +88,6 @@ class WordPrimeBackend(FiniteBackend):
         if rows is not None:
             cells = cells.take(rows, axis=0)
         return self.from_array(cells if columns is None else cells.take(columns, axis=1))
-
-    def stack(self, blocks: Sequence[Matrix]) -> Matrix:
-        return self.from_array(np.concatenate([self.array(block) for block in blocks]))
 
     def product(self, A: Matrix, B: Matrix) -> Matrix:
         if A.nrows() * A.ncols() * B.ncols() < _SMALL_PRODUCT:

@@ -1,0 +1,77 @@
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import GF, QQ, diagonal, identity, matrix, mix, plant, random_matrix, set_random_seed
+
+from sage_mvd import (
+    UndecidedError,
+    check_direct_sum,
+    check_independent_factors,
+    check_jennrich,
+    check_kruskal,
+    check_minrank_basis,
+    check_uniqueness,
+    tensors,
+)
+
+
+def kruskal_rank(A):
+    sizes = range(A.ncols() + 1)
+    return max(
+        k for k in sizes if all(A[:, list(s)].rank() == k for s in combinations(sizes[:-1], k))
+    )
+
+
+def vandermonde(rows, columns):
+    return matrix(GF(65521), rows, columns, lambda i, j: (j + 1) ** i)
+
+
+@given(
+    st.sampled_from([2, 3, 7, 101]),
+    st.integers(1, 7),
+    st.tuples(*[st.integers(0, 3)] * 3),
+    st.integers(0, 2**30),
+)
+def test_factor_conditions_by_their_definitions(q, r, deficits, seed):
+    set_random_seed(seed)
+    factors = [random_matrix(GF(q), max(1, r + 1 - deficit), r) for deficit in deficits]
+    kU, kV, kW = map(kruskal_rank, factors)
+    assert bool(check_kruskal(*factors)) == (kU + kV + kW >= 2 * r + 2)
+    assert bool(check_jennrich(*factors)) == (kU == kV == r and kW >= min(2, r))
+    assert bool(check_independent_factors(*factors)) == (kU == kV == r and kW >= 1)
+
+
+def test_kruskal_takes_the_cheap_way_and_stops_at_its_limit():
+    full, wide = identity(GF(65521), 60), vandermonde(45, 60)
+    assert check_kruskal(full, full, wide, limit=0)
+    assert not check_kruskal(*[vandermonde(30, 60)] * 3, limit=0)
+    assert check_kruskal(*[vandermonde(8, 11)] * 3)
+    with pytest.raises(UndecidedError, match="limit") as caught:
+        check_kruskal(wide, wide, wide, limit=10**8)
+    assert caught.value.lower < 122 <= caught.value.upper == 135
+
+
+def test_direct_sums():
+    _, terms = plant(QQ, 6, 7, 3, [1, 2, 3])
+    matrices = [M for M, _ in terms]
+    assert check_direct_sum(matrices) and check_minrank_basis(matrices)
+    assert not check_direct_sum(mix(matrices)) and not check_minrank_basis(mix(matrices))
+    assert check_direct_sum([*matrices, 0 * matrices[0]])
+    assert "matrix 3 is zero" in check_minrank_basis([*matrices, 0 * matrices[0]]).reason
+    one_row = [diagonal(QQ, [1, 0]), matrix(QQ, [[0, 1], [0, 0]])]
+    assert "column spaces" in check_direct_sum(one_row).reason
+    assert "row spaces" in check_direct_sum([M.transpose() for M in one_row]).reason
+
+
+def test_a_verdict_carries_its_evidence_and_never_says_not_unique():
+    slices, _ = plant(QQ, 4, 4, 2, [1, 3])
+    assert check_uniqueness(slices).witness.certify(slices) and check_uniqueness([matrix(QQ, 2, 2)])
+    verdict = check_uniqueness(tensors.w_state())
+    assert not verdict and verdict.witness.verify() and "not unique" not in verdict.reason
+
+
+def test_factors_must_match():
+    with pytest.raises(ValueError, match="2, 2 and 3"):
+        check_jennrich(identity(QQ, 2), identity(QQ, 2), identity(QQ, 3))
