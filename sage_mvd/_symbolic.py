@@ -25,8 +25,15 @@ def _refuse(expression: Element) -> TypeError:
     )
 
 
+def _is_rounded(expression: Element) -> bool:
+    if not expression.is_numeric():
+        return any(map(_is_rounded, expression.operands()))
+    number = expression.pyobject()
+    return isinstance(number, (float, complex)) or (isinstance(number, Element) and not number.parent().is_exact())
+
+
 def _algebraic(constant: Element) -> Element:
-    if constant.is_numeric() and not constant.is_exact():
+    if _is_rounded(constant):
         raise _refuse(constant)
     try:
         return QQbar(constant)

@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import gc
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from numbers import Integral, Real
 from random import Random
 from typing import Any, TypeVar
 
-from ._sage import ZZ
+from ._sage import ZZ, sage_seed
 
 Item = TypeVar("Item")
 
@@ -50,23 +49,12 @@ def _steps(limit: Any) -> float:
     return float(limit) if limit < 10**300 else float("inf")
 
 
-@contextmanager
-def no_full_collections() -> Iterator[None]:
-    """
-    Put off the garbage collector's full passes; young garbage is still collected.
-
-    A pass walks all of Sage's heap, and converting matrices entry by entry sets off many.
-    """
-    thresholds = gc.get_threshold()
-    gc.set_threshold(*thresholds[:2], 2**30)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
 def track(
-    items: Iterable[Item], shown: bool, description: str, total: int | None = None
+    items: Iterable[Item],
+    shown: bool,
+    description: str,
+    total: int | None = None,
+    leave: bool = True,
 ) -> Iterator[Item]:
     """The items, behind a progress bar if ``shown``."""
     if not shown:
@@ -74,16 +62,31 @@ def track(
         return
     from tqdm.auto import tqdm
 
-    with tqdm(items, desc=description, total=total) as bar:
+    with tqdm(items, desc=description, total=total, leave=leave) as bar:
         yield from bar
 
 
 class Work:
+    """A public call does its work inside ``with work``, which shields the caller's state."""
+
     def __init__(self, seed: Any = None, limit: Any = None, progress: bool = False) -> None:
         self.seed = _seed(seed)
         self.rng = Random(self.seed)
         self.limit = self.remaining = _steps(limit)
         self.progress = progress
+
+    def __enter__(self) -> Work:
+        # Sage draws random numbers in places of its own, such as making a field.
+        self._own_state = sage_seed(0)
+        self._own_state.__enter__()
+        self._thresholds = gc.get_threshold()
+        # A full collection walks all of Sage's heap, and converting matrices sets off many.
+        gc.set_threshold(*self._thresholds[:2], 2**30)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        gc.set_threshold(*self._thresholds)
+        self._own_state.__exit__(*exception)
 
     def affords(self, steps: float) -> bool:
         return steps <= self.remaining
@@ -96,7 +99,8 @@ class Work:
     def track(
         self, items: Iterable[Item], description: str, total: int | None = None
     ) -> Iterator[Item]:
-        return track(items, self.progress, description, total)
+        # These loops mostly end early, and a bar left behind would look unfinished.
+        return track(items, self.progress, description, total, leave=False)
 
     def advice(self) -> str:
         return f"the limit is {self.limit:.3g} steps; pass a larger limit= to search further"

@@ -37,8 +37,6 @@ class _Query:
         self.algorithm = algorithm
         self.work = Work(seed, limit, progress)
         self.options = {"algorithm": algorithm, "seed": self.work.seed, "limit": limit}
-
-    def require_nonzero(self) -> None:
         if all(map(la.is_zero, self.spanning)):
             raise ValueError("the matrices span the zero space; give at least one nonzero matrix")
 
@@ -133,7 +131,11 @@ def minrank(
         Minimum rank 1, by direct_sum: 2 matrices, and no other up to scale
     """
     query = _Query(matrices, algorithm, seed, limit, progress)
-    query.require_nonzero()
+    with query.work:
+        return _minimum(query)
+
+
+def _minimum(query: _Query) -> MinrankResult:
     D = query.decomposition(query.spanning)
     if D is not None and _is_basis(D):
         # Algorithm 4: the terms of least rank, as combinations of the slices.
@@ -202,8 +204,12 @@ def low_rank_matrices(
     """
     rank = _input.count(rank, "rank")
     query = _Query(matrices, algorithm, seed, limit, progress)
-    query.require_nonzero()
     offset = None if offset is None else _read_offset(offset, query)
+    with query.work:
+        return _at_most(query, rank, offset)
+
+
+def _at_most(query: _Query, rank: int, offset: Matrix | None) -> MinrankResult:
     # An offset within the span shifts nothing, so the homogeneous search answers for it.
     inside = (
         None if offset is None else la.solve_left(la.flatten(query.spanning), la.flatten([offset]))

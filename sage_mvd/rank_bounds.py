@@ -243,13 +243,14 @@ def rank_bounds(
     work = Work(seed, limit, progress)
     options = {"algorithm": algorithm, "seed": work.seed, "limit": limit}
     offered = None if known is None else _known_terms(known, T)
-    if algorithm in (None, "direct_sum") or all(map(la.is_zero, T.slices())):
-        # The usual case needs no compression.
-        with suppress(HypothesisError):
-            D = _decompose(T.slices(), work)
-            return RankBounds(
-                T, search.flattening_bound(D.rank()), D, direct_sum.REASON.format(2), options
-            )
-    lower, upper = search.bounds(T.slices(), algorithm, offered, work)
+    with work:
+        if algorithm in (None, "direct_sum") or all(map(la.is_zero, T.slices())):
+            # The usual case needs no compression.
+            with suppress(HypothesisError):
+                D = _decompose(T.slices(), work)
+                return RankBounds(
+                    T, search.flattening_bound(D.rank()), D, direct_sum.REASON.format(2), options
+                )
+        lower, upper = search.bounds(T.slices(), algorithm, offered, work)
     D = MatrixVectorDecomposition._of(upper.terms)
     return RankBounds(T, lower, D, upper.reason, options if upper.unique else None)

@@ -16,6 +16,7 @@ from .algorithms import jennrich as classical
 from .decomposition import MatrixVectorDecomposition
 from .errors import ExtensionNeededError, HypothesisError, UndecidedError
 from .linalg import extensions, kinds, numerical
+from .linalg.interrupts import deferred_if_brief
 from .tensor import _read_slices
 from .witnesses import CollinearWitness, DisjointRowsWitness, FlatteningWitness, ResidualWitness
 
@@ -84,6 +85,14 @@ def _decompose(
         if not (extend and conjugates.can_extend(field)):
             raise error from None
     return build(*conjugates.over_extension(slices), proved=True)
+
+
+def _steps(slices: Sequence[Matrix], algorithm: str | None, extend: bool) -> float:
+    """A rough cost. Only over a finite field does the shape alone give one."""
+    field, side = slices[0].base_ring(), max(slices[0].dimensions())
+    if algorithm or extend or not kinds.is_finite(field):
+        return float("inf")
+    return (20 + len(slices)) * la.elimination_cost(field, side, side)
 
 
 def _axis_hint(slices: Sequence[Matrix], witness: Any, tolerance: Any) -> str:
@@ -173,11 +182,12 @@ def decompose(
     _require_suitable(algorithm, field)
     tolerance, work = _tolerance(tol, field, data_precision), Work(seed, progress=progress)
     proof = bool(proof_settings.linear_algebra() if proof is None else proof)
-    try:
-        return _decompose(slices, work, algorithm, extend, proof, tolerance)
-    except HypothesisError as error:
-        hint = _axis_hint(slices, error.witness, tolerance)
-        raise type(error)(error.reason + hint, error.witness) from None
+    with deferred_if_brief(_steps(slices, algorithm, extend)), work:
+        try:
+            return _decompose(slices, work, algorithm, extend, proof, tolerance)
+        except HypothesisError as error:
+            hint = _axis_hint(slices, error.witness, tolerance)
+            raise type(error)(error.reason + hint, error.witness) from None
 
 
 def decompose_disjoint_rows(T: Any, ranks: Sequence[int]) -> MatrixVectorDecomposition:
@@ -243,13 +253,14 @@ def galois_decomposition(
     slices, _ = _read_slices(T)
     field, work = slices[0].base_ring(), Work(seed, progress=progress)
     _fields.require_exact(field, "galois_decomposition")
-    if kinds.is_infinite_algebraic(field):
-        return _orbits_over_closure(slices, work)
-    pairs = []
-    for index, orbit in enumerate(orbits.decompose(slices, work)):
-        root = extensions.adjoin_root(orbit.modulus, f"a{index}")
-        pairs += MatrixVectorDecomposition._of(orbit.at(root, root.parent()))
-    return pairs
+    with work:
+        if kinds.is_infinite_algebraic(field):
+            return _orbits_over_closure(slices, work)
+        pairs = []
+        for index, orbit in enumerate(orbits.decompose(slices, work)):
+            root = extensions.adjoin_root(orbit.modulus, f"a{index}")
+            pairs += MatrixVectorDecomposition._of(orbit.at(root, root.parent()))
+        return pairs
 
 
 def _orbits_over_closure(slices: Sequence[Matrix], work: Work) -> list[tuple[Matrix, Vector]]:
@@ -292,13 +303,14 @@ def jennrich(T: Any, *, seed: Any = None, tol: Any = None) -> tuple[Matrix, Matr
     slices, data_precision = _read_slices(T)
     field, work = slices[0].base_ring(), Work(seed)
     tolerance, terms = _tolerance(tol, field, data_precision), None
-    if kinds.is_floating(field) and not all(map(la.is_zero, slices)):
-        terms = classical.classical(slices, tolerance, work.rng)
-    elif field.is_exact() and not kinds.is_infinite_algebraic(field):
-        terms = exact.checked(classical.compressed(slices, work.rng), slices, True, work)
-    if terms is not None:
-        return MatrixVectorDecomposition._of(terms).factors()
-    D = _decompose(slices, work, tolerance=tolerance)
+    with work:
+        if kinds.is_floating(field) and not all(map(la.is_zero, slices)):
+            terms = classical.classical(slices, tolerance, work.rng)
+        elif field.is_exact() and not kinds.is_infinite_algebraic(field):
+            terms = exact.checked(classical.compressed(slices, work.rng), slices, True, work)
+        if terms is not None:
+            return MatrixVectorDecomposition._of(terms).factors()
+        D = _decompose(slices, work, tolerance=tolerance)
     if D.rank() > len(D):
         witness = CollinearWitness(tuple(map(la.frozen_copy, slices)), D, tolerance)
         raise HypothesisError(

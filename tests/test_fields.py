@@ -1,5 +1,7 @@
 """The rows of the table in docs/fields.md that the other tests do not cover, and extensions."""
 
+from math import lcm
+
 import pytest
 from sage.rings.function_field.constructor import FunctionField
 from sage.rings.padics.factory import Qp, Zp
@@ -72,6 +74,12 @@ def test_an_algebraic_function_field():
     K = F.extension(PolynomialRing(F, "y")([-(F.gen() ** 3) - 1, 0, 1]), "y")
     slices, terms = plant(K, 2, 2, 2, [1, 1], [(1, K.gen()), (1, 1)])
     assert has_terms(decompose(slices), terms)
+    z = PolynomialRing(K, "x").gen()
+    pencil = MatrixPencil(
+        *companion_pair(K, (z**2 - K.gen() ** 2) * (z**2 - K.gen()) * (z - 1) ** 2)[::-1]
+    )
+    expected = {(z - K.gen(), 1), (z + K.gen(), 1), (z**2 - K.gen(), 1), (z - 1, 2)}
+    assert set(pencil.kronecker_form().finite_divisors()) == expected
 
 
 def test_rings_become_their_fraction_fields():
@@ -168,7 +176,7 @@ def test_symbolic_matrices():
     assert D.ranks() == [1, 1] and D.base_ring().variable_names() == ("t",)
     assert TensorPencil([matrix(SR, [[1, SR(1) / 2]])]).base_ring() is QQ
     for entry in (pi, sqrt(t), SR(0.5), t + pi):
-        with pytest.raises(TypeError, match="Symbolic Ring.*base_ring=RDF"):
+        with pytest.raises(TypeError, match=r"Symbolic Ring.*base_ring=RDF"):
             decompose([matrix(SR, [[entry]])])
     assert TensorPencil([matrix(SR, [[pi]])], RDF)[0, 0, 0] == RDF.pi()
 
@@ -237,7 +245,7 @@ def test_extend(K, polynomials):
     slices = orbit_tensor(K, polynomials)
     D = decompose(slices, extend=True, seed=1)
     L, embedding = D.base_ring(), D.embedding()
-    degree = ZZ(1).lcm(ZZ.prod(set(ZZ(f.degree()) for f in polynomials)))
+    degree = lcm(*(f.degree() for f in polynomials))
     assert L.cardinality() == K.cardinality() ** degree if K.is_finite() else L is QQbar
     assert D.ranks() == sorted(
         polynomials.count(f) for f in set(polynomials) for _ in range(f.degree())

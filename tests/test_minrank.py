@@ -212,7 +212,7 @@ def test_quadrics_are_decided_over_the_rationals():
     assert found.rank() == 2 and found.is_infinite() and found.verify()
 
 
-@over("QQ", "GF(65521)", "quadratic", "GF(2^61-1)")
+@over("QQ", "GF(94906249)", "quadratic", "GF(2^61-1)")
 def test_too_many_solutions_give_examples(K):
     units = [matrix(K, 3, 3, {(i, j): 1}, sparse=False) for i, j in product(range(3), repeat=2)]
     skew = [units[3 * i + j] - units[3 * j + i] for i, j in [(0, 1), (0, 2), (1, 2)]]
@@ -228,10 +228,7 @@ def test_too_many_solutions_give_examples(K):
             and found.matrices()
             and all(M.rank() == rank for M in found.matrices())
         )
-        assert found.is_complete() == (
-            K is GF(65521) and len(space) == 3 and space[2].rank() == 2 > rank
-        )
-        assert found.is_complete() or "example" in repr(found)
+        assert not found.is_complete() and "example" in repr(found)
         assert found.is_infinite() != K.is_finite()
 
 

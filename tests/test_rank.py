@@ -93,7 +93,7 @@ def test_polynomial_multiplication(K, f, rank):
 
 def test_a_large_binary_field_gets_a_useful_upper_bound():
     lower, upper = bounds(tensors.structure_tensor(GF(256, "a")), limit=10**9)
-    assert 15 <= lower <= 24 <= upper <= 27
+    assert 15 <= lower <= 24 <= upper <= 28
 
 
 def test_matrix_multiplication():

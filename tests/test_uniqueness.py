@@ -25,7 +25,7 @@ def kruskal_rank(A):
 
 
 def vandermonde(rows, columns):
-    return matrix(GF(65521), rows, columns, lambda i, j: (j + 1) ** i)
+    return matrix(GF(65521), rows, columns, lambda i, j: pow(j + 1, i, 65521))
 
 
 @given(

@@ -47,7 +47,7 @@ def candidates(slices: Sequence[Matrix], attempt: int, work: Work) -> Iterator[l
     frame = la.Frame.of(slices)
     identity = la.identity(slices[0].base_ring(), frame.rank)
     centre = _centre([frame.operator(Z) for Z in slices])
-    if found := split.diagonalize([identity, *centre], work.rng, randomly=False):
+    if found := split.diagonalize([identity, *centre], work, randomly=False):
         basis = la.product(la.take(frame.matrix, columns=frame.columns), frame.inverse, found.X)
         spaces = [la.transpose(la.take(basis, columns=span)) for span in la.ranges(found.sizes)]
         if terms := from_images(slices, spaces):

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from .. import _checker as checker
 from .. import linalg as la
 from .._sage import Matrix
-from .._work import Work, no_full_collections
+from .._work import Work
 from ..linalg import kinds
 from . import adjoint, modular, pencil, pseudo_inverse, split
 from .obstruction import Obstruction, refusal
@@ -45,7 +45,6 @@ def checked(
     return None
 
 
-@no_full_collections()
 def decompose(
     slices: Sequence[Matrix], work: Work, algorithm: str | None = None, proof: bool = True
 ) -> la.Terms:

@@ -97,16 +97,16 @@ def _newton(
 
 
 def _residues(
-    model: IntegerModel, place: Place, rng: Random
+    model: IntegerModel, place: Place, work: Work
 ) -> Iterator[tuple[Place, list[np.ndarray], tuple[int, ...]]]:
     reduced = model.reduce(place)
-    if all(map(la.is_zero, reduced)) or not (found := split.diagonalize(reduced, rng, True)):
+    if all(map(la.is_zero, reduced)) or not (found := split.diagonalize(reduced, work, True)):
         return
     terms = found.terms(reduced)
     del reduced
     factors = [lift(terms.left), lift(terms.right), lift(terms.vectors)]
     yield place, factors, terms.sizes
-    for finer, lifted in _newton(model, place, found, factors[2], rng):
+    for finer, lifted in _newton(model, place, found, factors[2], work.rng):
         yield finer, lifted, terms.sizes
 
 
@@ -116,7 +116,7 @@ def candidates(slices: Sequence[Matrix], attempt: int, work: Work) -> Iterator[l
     bound = work.rng.randrange(2 ** (WORD_BITS - 1), 2**WORD_BITS) if attempt else 2**21
     # A tensor that splits only modulo the prime lifts for ever, so each attempt has a ceiling.
     most_bits = 4 * model.degree * (model.bits + 8) * 2**attempt
-    residues = _residues(model, model.place(bound), work.rng)
+    residues = _residues(model, model.place(bound), work)
     for place, factors, sizes in work.track(residues, "lifting"):
         if terms := reconstruct(place, factors, sizes):
             yield terms

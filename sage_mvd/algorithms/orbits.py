@@ -82,9 +82,9 @@ def are_independent(orbits: Sequence[Orbit]) -> bool:
 def _algebra_elements(operators: Sequence[Matrix], rng: Random) -> Iterator[Matrix]:
     """The operators first, which give the smallest polynomials; then random members."""
     yield from operators
-    field, member = operators[0].base_ring(), operators[0]
+    member = operators[0]
     for draw in range(_MOST_DRAWS):
-        A, B = (la.combine(operators, la.random_elements(field, len(operators), rng)) for _ in "AB")
+        A, B = la.random_combinations(operators, 2, rng)
         # Over a small field, no linear combination may generate the algebra.
         member = A if draw < 4 else la.product(member, A) + B
         yield member

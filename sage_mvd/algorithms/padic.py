@@ -1,5 +1,5 @@
 """
-`p`-adic fields: the split engine, with Sage tracking the precision of every entry.
+`p`-adic fields: the eigenspaces of a pencil, polished while Sage tracks the precision.
 
 An entry with no known nonzero digit counts as zero, so an answer is consistent with the input to
 the precision that it carries, and is not a proof.
@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import combinations, permutations, product
+from random import Random
 from typing import Any
 
 from .. import _checker as checker
@@ -16,10 +18,12 @@ from .. import linalg as la
 from .._sage import Matrix
 from .._work import Work
 from ..errors import UndecidedError
-from . import split
+from ..linalg.padic_spectra import approximate_eigenbasis, padded
 from .obstruction import Obstruction, refusal
 
-_ATTEMPTS = 6
+# How many of the digits two eigenvalues must share to count as one, attempt by attempt.
+_SHARES = (0.5, 0.3, 0.75, 0.15, 0.5, 0.3, 0.95, 0.15)
+_FRAMES = 8
 
 
 def precision(terms: la.Terms) -> Any:
@@ -28,33 +32,87 @@ def precision(terms: la.Terms) -> Any:
     return min((e.precision_absolute() for e in entries), default=terms.field.precision_cap())
 
 
+def _newton_step(
+    Y: Matrix, X: Matrix, spans: Sequence[range], slices: Sequence[Matrix]
+) -> tuple[Matrix, Matrix]:
+    """
+    Make the ``Y Z_k X`` more nearly block diagonal, taking ``Y`` and ``X`` as exact.
+
+    The precision of the result is then that which the slices justify, whatever was lost before.
+    """
+    Y, X = padded(Y), padded(X)
+    D = [la.product(Y, Z, X) for Z in slices]
+    scales = [min(D, key=lambda A: la.take(A, span, span).det().valuation()) for span in spans]
+    blocks = [la.inverse(padded(la.take(A, span, span))) for A, span in zip(scales, spans)]
+    change = padded(la.block_diagonal(Y.base_ring(), blocks))
+    X, D = X * change, [A * change for A in D]
+    P, Q = (la.identity(Y.base_ring(), Y.nrows()) for _ in "PQ")
+    for rows, columns in permutations(spans, 2):
+        weights = [(A[rows[0], rows[0]], A[columns[0], columns[0]], A) for A in D]
+        (a, b, A), (c, d, C) = min(
+            combinations(weights, 2),
+            key=lambda w: (w[0][1] * w[1][0] - w[0][0] * w[1][1]).valuation(),
+        )
+        for i, j in product(rows, columns):
+            P[i, j] = (a * C[i, j] - c * A[i, j]) / (b * c - a * d)
+            Q[i, j] = (d * A[i, j] - b * C[i, j]) / (b * c - a * d)
+    return P * Y, X * Q
+
+
+def _fit(slices: Sequence[Matrix], share: float, rng: Random) -> la.Terms:
+    """Unchecked."""
+    frames = [la.Frame(la.random_combination(slices, rng)) for _ in range(_FRAMES)]
+    frame = min(frames, key=lambda f: (-f.rank, f.minor(f.matrix).det().valuation()))
+    Y, sizes = approximate_eigenbasis(frame.operator(la.random_combination(slices, rng)), share)
+    X, spans = la.product(frame.inverse, la.inverse(Y)), la.ranges(sizes)
+    minors = [frame.minor(Z) for Z in slices]
+    for _ in range(int(Y.base_ring().precision_cap()).bit_length()):
+        before, (Y, X) = (Y, X), _newton_step(Y, X, spans, minors)
+        if before == (Y, X):
+            break
+    parts = []
+    for span in spans:
+        rows, columns = la.take(Y, span), la.take(X, columns=span)
+        blocks = [la.product(rows, Z, columns) for Z in minors]
+        k = min(range(len(slices)), key=lambda k: blocks[k].det().valuation())
+        inverse = la.inverse(blocks[k])
+        left = la.transpose(la.product(la.take(slices[k], columns=frame.columns), columns, inverse))
+        vector = la.from_rows(Y.base_ring(), [[(B * inverse)[0, 0] for B in blocks]], len(slices))
+        parts.append(la.Terms(left, rows * la.take(slices[k], frame.rows), vector, (len(span),)))
+    return la.Terms.joined(parts).normalized()
+
+
 def _fits(slices: Sequence[Matrix], work: Work) -> Iterator[la.Terms]:
     size = min(e.valuation() for Z in slices for e in Z.list() if e)
-    for attempt in range(_ATTEMPTS):
-        # Running out of digits shows as a division by zero or a failed root search.
+    for share in _SHARES:
+        # Running out of digits shows as a division by zero.
         with suppress(ArithmeticError):
-            found = split.diagonalize(slices, work.rng, randomly=attempt > 0)
-            terms = found and found.terms(slices)
-            if terms and all(any(w) for w in terms.vectors.rows()):
-                terms = terms.normalized()
-                known = min(e.precision_absolute() for Z in terms.slices() for e in Z.list())
-                if (
-                    known > size
-                    and checker.sums_to(terms, slices)
-                    and checker.meets_condition(terms)
-                ):
-                    yield terms
+            terms = _fit(slices, share, work.rng)
+            known = min(e.precision_absolute() for Z in terms.slices() for e in Z.list())
+            if known > size and checker.sums_to(terms, slices) and checker.meets_condition(terms):
+                yield terms
+
+
+def _is_worn(witness: Any) -> bool:
+    """Whether the witness has a polynomial whose roots cannot be told apart for lack of digits."""
+    f = getattr(witness, "polynomial", None)
+    if f is None:
+        return False
+    digits = f.base_ring().precision_cap()
+    return bool(
+        2 * min(c.precision_absolute() for c in f.list()) < digits or f.degree() ** 2 > digits
+    )
 
 
 def decompose(slices: Sequence[Matrix], work: Work) -> la.Terms:
     if all(map(la.is_zero, slices)):
         return la.Terms.zero(slices[0].base_ring(), (*slices[0].dimensions(), len(slices)))
-    if fits := list(_fits(slices, work)):
-        # Lost digits can merge terms but never invent one.
-        return max(fits, key=lambda terms: (terms.rank, len(terms.sizes), precision(terms)))
+    if terms := next(_fits(slices, work), None):
+        return terms
     with suppress(ArithmeticError):
         obstruction = Obstruction(slices)
-        if witness := obstruction.quick() or obstruction.over_closure() or obstruction.extension():
+        witness = obstruction.quick() or obstruction.over_closure() or obstruction.extension()
+        if witness and not _is_worn(witness):
             raise refusal(witness)
     raise UndecidedError(
         f"the digits ran out over {slices[0].base_ring()}; give the tensor to a higher precision"

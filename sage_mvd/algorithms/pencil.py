@@ -19,8 +19,7 @@ def _sample_size(slices: Sequence[Matrix]) -> int:
 
 
 def generic_combination(slices: Sequence[Matrix], rng: Random) -> Matrix:
-    field = slices[0].base_ring()
-    return la.combine(slices, la.random_elements(field, len(slices), rng, _sample_size(slices)))
+    return la.random_combination(slices, rng, _sample_size(slices))
 
 
 def images(slices: Sequence[Matrix], rng: Random) -> list[Matrix] | None:

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import count
 from random import Random
 
 import numpy as np
@@ -95,30 +96,26 @@ def _refine(
     return Diagonalization(frame, Y, X, tuple(block.Y.nrows() for block in blocks))
 
 
-def _random_combinations(slices: Sequence[Matrix], rng: Random) -> Iterator[Matrix]:
-    field = slices[0].base_ring()
-    while True:
-        yield la.combine(slices, la.random_elements(field, len(slices), rng))
-
-
-def diagonalize(slices: Sequence[Matrix], rng: Random, randomly: bool) -> Diagonalization | None:
+def diagonalize(slices: Sequence[Matrix], work: Work, randomly: bool) -> Diagonalization | None:
     """
     Unchecked. If the condition holds and ``randomly`` is false, the result is always right.
 
     The slices are not all zero.
     """
-    patience = None
+    patience, rng = None, work.rng
     if randomly:
         patience = la.draws_needed(slices[0].base_ring(), _ODDS * min(slices[0].dimensions()))
     if patience is None or len(slices) <= patience + 1:
-        return _refine(la.Frame.of(slices), slices, None, rng)
-    combinations = _random_combinations(slices, rng)
+        return _refine(la.Frame.of(slices), work.track(slices, "splitting"), None, rng)
+    combinations = (la.random_combination(slices, rng) for _ in count())
     frame = la.Frame.of(combinations, patience)
-    return _refine(frame, combinations, patience, rng) if frame.rank else None
+    return (
+        _refine(frame, work.track(combinations, "splitting"), patience, rng) if frame.rank else None
+    )
 
 
 def candidates(slices: Sequence[Matrix], attempt: int, work: Work) -> Iterator[la.Terms]:
     # Over an infinite field, the slices have smaller entries than their combinations.
     randomly = attempt == 0 and la.size(slices[0].base_ring()) < float("inf")
-    if found := diagonalize(slices, work.rng, randomly):
+    if found := diagonalize(slices, work, randomly):
         yield found.terms(slices)

@@ -76,7 +76,15 @@ from .polynomials import (
     roots,
 )
 from .primary import primary_form
-from .sampling import draws_needed, numbering, random_elements, random_matrix, size
+from .sampling import (
+    draws_needed,
+    numbering,
+    random_combination,
+    random_combinations,
+    random_elements,
+    random_matrix,
+    size,
+)
 from .spectra import eigenbasis, eigenspaces, minimal_polynomial, ranges
 from .terms import Terms, equal_rows, has_independent_rows
 
@@ -90,7 +98,7 @@ __all__ = [
     "invertible_minor", "is_empty", "is_irreducible", "is_separable", "is_zero", "krylov",
     "leading_cells", "left_kernel", "map_entries", "minimal_polynomial", "multiplier", "numbering", "object_array",
     "others", "permute_modes", "pivot_rows", "pivots", "polynomial_key", "polynomial_ring",
-    "primary_form", "product", "random_elements", "random_matrix", "ranges", "rank", "rank_factors", "reciprocals",
+    "primary_form", "product", "random_combination", "random_combinations", "random_elements", "random_matrix", "ranges", "rank", "rank_factors", "reciprocals",
     "reduce", "relative_error", "reshape", "right_kernel", "roots", "row_basis", "same_field", "scale_rows", "scatter", "size",
     "solve_left", "solve_right", "sort_keys", "stack", "take", "transpose", "unit_rows", "zeros",
 ]  # fmt: skip

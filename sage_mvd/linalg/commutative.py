@@ -10,7 +10,7 @@ from .._sage import Element, Matrix
 from . import matrices as mat
 from .elimination import pivot_rows, solve_left
 from .polynomials import is_separable, krylov
-from .sampling import random_elements
+from .sampling import random_combination
 from .spectra import minimal_polynomial
 
 
@@ -39,8 +39,7 @@ def diagonalizable_over_closure(operators: Sequence[Matrix]) -> bool:
     """Whether one basis over the algebraic closure makes all the operators diagonal."""
     if len(operators) > 3:
         # One combination usually decides, which spares a product for every pair.
-        field = operators[0].base_ring()
-        A = mat.combine(operators, random_elements(field, len(operators), Random(0)))
+        A = random_combination(operators, Random(0))
         f = minimal_polynomial(A)
         if not is_separable(f):
             return False

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from .._sage import GF, QQ, Element, Field, Matrix, NumberField, QQbar, sage_seed
+from .._sage import GF, QQ, Element, Field, Matrix, NumberField, QQbar
 from . import kinds
 from .matrices import map_entries
 from .polynomials import factor, polynomial_ring
@@ -32,8 +32,7 @@ def finite_embedding(field: Field, degree: int) -> Embedding:
     if degree == 1:
         return identity_embedding(field)
     total = field.degree() * degree
-    with sage_seed(0):
-        larger = GF(field.characteristic() ** total, f"z{total}")
+    larger = GF(field.characteristic() ** total, f"z{total}")
     if field.degree() == 1:
         return larger.coerce_map_from(field)
     modulus = polynomial_ring(larger)([int(c) for c in field.modulus().list()])
@@ -79,14 +78,13 @@ def adjoin_root(f: Element, name: str) -> Element:
     taken = {str(g) for g in field.gens_dict_recursive()}
     while name in taken:
         name += "_"
-    with sage_seed(0):
-        if field is QQ:
-            return NumberField(f, name).gen()
-        if kinds.is_number_field(field):
-            return field.extension(f, name).gen()
-        if kinds.is_finite(field) and field.degree() == 1:
-            return GF(field.cardinality() ** f.degree(), name, modulus=f).gen()
-        return f.parent().quotient(f, name).gen()
+    if field is QQ:
+        return NumberField(f, name).gen()
+    if kinds.is_number_field(field):
+        return field.extension(f, name).gen()
+    if kinds.is_finite(field) and field.degree() == 1:
+        return GF(field.cardinality() ** f.degree(), name, modulus=f).gen()
+    return f.parent().quotient(f, name).gen()
 
 
 def complex_embedding(field: Field) -> Embedding:

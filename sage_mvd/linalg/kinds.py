@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sage.rings.abc as ring_types
 from sage.rings.algebraic_closure_finite_field import AlgebraicClosureFiniteField_generic
+from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
 
 from .._sage import AA, Field, FiniteField, NumberFieldBase, QQbar
 
@@ -62,3 +63,10 @@ def is_integers_mod(ring: Field) -> bool:
 
 def is_padic_ring(ring: Field) -> bool:
     return isinstance(ring, ring_types.pAdicRing)
+
+
+def is_simple_extension(field: Field) -> bool:
+    """Whether this is an algebraic function field, or an infinite quotient of a polynomial ring."""
+    if hasattr(field, "rational_function_field"):
+        return field.rational_function_field() is not field
+    return isinstance(field, PolynomialQuotientRing_generic) and not field.is_finite()

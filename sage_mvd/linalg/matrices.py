@@ -230,7 +230,7 @@ def leading_cells(A: Matrix) -> np.ndarray:
     if not values.size:
         return values.ravel()
     if values.dtype == object:
-        return cells(A.base_ring(), [next(filter(None, row)) for row in values])
+        return cells(A.base_ring(), [next(filter(None, row), row[0]) for row in values])
     return values[np.arange(len(values)), (values != 0).argmax(axis=1)]
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .._sage import Element, Field, Matrix, sage_seed
+from .._sage import Element, Field, Matrix
 from .backends import backend
+from .backends.finite import FiniteBackend
 from .backends.pari_stack import run
-from .kinds import is_infinite_algebraic
+from .kinds import is_infinite_algebraic, is_simple_extension
 from .matrices import combine, from_rows, identity, multiplier, sort_keys
 
 
@@ -20,15 +21,15 @@ def roots(f: Element) -> list[Element]:
     """The distinct roots of a nonzero polynomial in its base field."""
     if f.degree() <= 1:
         return [-f[0] / f[1]] if f.degree() else []
-    if is_infinite_algebraic(f.base_ring()):
-        return [-g[0] for g, _ in factor(f) if g.degree() == 1]
-    return backend(f.base_ring()).roots(f)
+    chosen = backend(f.base_ring())
+    if isinstance(chosen, FiniteBackend):
+        return chosen.roots(f)
+    return [-g[0] for g, _ in factor(f) if g.degree() == 1]
 
 
 def characteristic_polynomial(A: Matrix) -> Element:
     """Sage's, which has been reported wrong at times: whatever rests on it must be checked."""
-    with sage_seed(0):
-        return polynomial_ring(A.base_ring())(run(lambda: A.__copy__().charpoly()).list())
+    return polynomial_ring(A.base_ring())(run(lambda: A.__copy__().charpoly()).list())
 
 
 def polynomial_key(f: Element) -> tuple[Any, ...]:
@@ -41,12 +42,14 @@ def factor(f: Element) -> list[tuple[Element, int]]:
     """The monic irreducible factors with their exponents, in the order of ``polynomial_key``."""
     if f.degree() <= 1:
         return [(f.monic(), 1)] if f.degree() else []
+    # These two are imported late, since they build on this function.
     if is_infinite_algebraic(f.base_ring()):
-        # Imported here because descent to a subfield itself factors polynomials.
-        from .subfields import factor_by_descent
-
-        return sorted(factor_by_descent(f), key=lambda pair: polynomial_key(pair[0]))
-    return sorted(backend(f.base_ring()).factor(f), key=lambda pair: polynomial_key(pair[0]))
+        from .subfields import factor_by_descent as method
+    elif is_simple_extension(f.base_ring()):
+        from .norms import factor_by_norm as method
+    else:
+        method = backend(f.base_ring()).factor
+    return sorted(method(f), key=lambda pair: polynomial_key(pair[0]))
 
 
 def is_irreducible(f: Element) -> bool:

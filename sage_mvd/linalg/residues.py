@@ -40,7 +40,7 @@ def _reduced_basis(rows: np.ndarray) -> np.ndarray:
         lattice = integers.from_array(rows.T).__pari__()
         return [[int(e) for e in column] for column in lattice * lattice.qflll()]
 
-    return np.array(run(reduce), dtype=object)
+    return np.array(run(reduce, len(rows) ** 4 * integers.height(rows).bit_length()), dtype=object)
 
 
 class Place:

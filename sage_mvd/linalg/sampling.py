@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import islice
 from math import ceil, log
 from random import Random
@@ -11,7 +11,7 @@ from .._sage import Element, Field, Matrix
 from . import kinds
 from .backends import backend
 from .backends.finite import FiniteBackend
-from .matrices import from_rows
+from .matrices import combine, from_rows
 
 #: Over an infinite field, random elements come from a set of this size unless one is named.
 SAMPLE_SIZE = 256
@@ -19,7 +19,7 @@ SAMPLE_SIZE = 256
 
 def size(field: Field) -> int | float:
     """The number of elements."""
-    return int(field.cardinality()) if field.is_finite() else float("inf")
+    return int(field.cardinality()) if field.is_exact() and field.is_finite() else float("inf")
 
 
 def numbering(field: Field) -> Callable[[int], Element]:
@@ -60,6 +60,14 @@ def random_matrix(
 ) -> Matrix:
     entries = random_elements(field, nrows * ncols, rng, most)
     return from_rows(field, [entries[i * ncols : (i + 1) * ncols] for i in range(nrows)], ncols)
+
+
+def random_combination(matrices: Sequence[Matrix], rng: Random, most: int = SAMPLE_SIZE) -> Matrix:
+    return combine(matrices, random_elements(matrices[0].base_ring(), len(matrices), rng, most))
+
+
+def random_combinations(matrices: Sequence[Matrix], count: int, rng: Random) -> list[Matrix]:
+    return [random_combination(matrices, rng) for _ in range(count)]
 
 
 def draws_needed(field: Field, odds: int, most: int = SAMPLE_SIZE) -> int:

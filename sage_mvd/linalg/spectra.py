@@ -125,6 +125,13 @@ class _Eigenvectors:
         self.rows, self.labels = mat.take(together, kept), [labels[i] for i in kept]
         return Counter(self.labels[known:])
 
+    def grouped(self) -> tuple[Matrix, list[int]]:
+        order, sizes = (
+            sorted(range(len(self.labels)), key=self.labels.__getitem__),
+            Counter(self.labels),
+        )
+        return mat.take(self.rows, order), [sizes[label] for label in sorted(sizes)]
+
 
 def eigenbasis(A: Matrix, rng: Random) -> tuple[Matrix, list[int]] | None:
     """
@@ -141,7 +148,10 @@ def eigenbasis(A: Matrix, rng: Random) -> tuple[Matrix, list[int]] | None:
         return None
     found = _Eigenvectors(_projections(f, values, sequence))
     growing = list(range(len(values)))
-    while (missing := size - len(found.labels)) > 0:
+    # Each pass gains a vector or an eigenvalue, unless p-adic digits run out.
+    for _ in range(2 * size):
+        if not (missing := size - len(found.labels)):
+            return found.grouped()
         count = -(-missing // len(growing))
         if len(growing) * size <= 4 * count * len(values):
             kernels = [left_kernel(_shifted(A, values[i])) for i in growing]
@@ -149,15 +159,14 @@ def eigenbasis(A: Matrix, rng: Random) -> tuple[Matrix, list[int]] | None:
             if found.add(mat.stack(kernels), labels):
                 growing = list(range(len(values)))
                 continue
-        start = mat.product(_nonzero_rows(field, count, missing, rng), completion(found.rows))
+        outside = completion(found.rows)
+        start = mat.product(_nonzero_rows(field, count, outside.nrows(), rng), outside)
         sequence = krylov(start, step, f.degree() + 1)
         left_over = mat.combine(sequence, f.list())
         if mat.is_zero(left_over):
             rows = _projections(f, values, sequence[:-1])
             gains = found.add(rows, [i for i in range(len(values)) for _ in range(count)])
-            if not gains:
-                raise ArithmeticError("no digits are left to tell the eigenspaces apart")
-            growing = [i for i in gains if gains[i] == count] or list(gains)
+            growing = [i for i in gains if gains[i] == count] or list(gains) or growing
             continue
         # The first row missed an eigenvalue, or there is a Jordan block.
         g, _ = annihilator(_first_nonzero_row(left_over), step)
@@ -166,9 +175,7 @@ def eigenbasis(A: Matrix, rng: Random) -> tuple[Matrix, list[int]] | None:
             return None
         f, values = f * g, values + more
         growing = list(range(len(values)))
-    order = sorted(range(size), key=found.labels.__getitem__)
-    sizes = Counter(found.labels)
-    return mat.take(found.rows, order), [sizes[label] for label in sorted(sizes)]
+    raise ArithmeticError("no digits are left to tell the eigenspaces apart")
 
 
 def _shifted(A: Matrix, value: Element) -> Matrix:

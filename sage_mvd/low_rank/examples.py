@@ -8,7 +8,7 @@ from itertools import combinations
 from .. import linalg as la
 from .._sage import Matrix
 from .._work import Work
-from .problem import Space
+from .problem import MOST_LISTED, Space
 
 _SLICINGS = 12
 _MOST_TESTED = 8
@@ -48,10 +48,19 @@ def slicings(space: Space, rank: int, work: Work) -> Iterator[Matrix]:
 
 
 def holds_a_line(space: Space, points: Matrix, rank: int) -> bool:
-    """Over an infinite field: whether the line through two of these solutions has only solutions."""
+    """Over a large field: whether the line through two of these solutions has only solutions."""
     element, rows = la.numbering(space.base), points.rows()[:_MOST_TESTED]
     # A minor of degree rank + 1 that vanishes at rank + 2 points of a line vanishes on it.
     return any(
         all(space.rank_at(x + element(t) * y) <= rank for t in range(1, rank + 2))
         for x, y in combinations(rows, 2)
     )
+
+
+def are_too_many(space: Space, points: Matrix, rank: int) -> bool:
+    """Over a finite field: whether a complete list is seen to be out of the question."""
+    if not space.base.is_finite():
+        return False
+    (m, n, dimension), q = space.shape, la.size(space.base)
+    expected = q ** max(0, dimension - 1 - (m - rank) * (n - rank))
+    return expected > 10 * MOST_LISTED or (q > MOST_LISTED and holds_a_line(space, points, rank))

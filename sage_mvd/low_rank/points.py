@@ -52,7 +52,7 @@ def candidates(kernel: Matrix, shifts: np.ndarray, work: Work) -> Matrix | None:
     except HypothesisError:
         pass
     for _ in range(_DRAWS if la.size(field) < 4 * size else 3):
-        B = la.combine(slices, la.random_elements(field, len(slices), work.rng, 16 + 4 * size))
+        B = la.random_combination(slices, work.rng, 16 + 4 * size)
         if la.rank(B) == size:
             return la.from_rows(field, list(joint_eigenvalues(slices, B)), len(slices))
     return None

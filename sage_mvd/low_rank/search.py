@@ -21,6 +21,8 @@ METHODS: dict[str, Callable[[Space, int], Iterator[Plan]]] = {
     "kernel": kernel_search.plans,
     "groebner": groebner.plans,
 }
+# A Gröbner basis has no reliable estimate, so it is tried only after all of these.
+_ESTIMATED = [name for name in METHODS if name != "groebner"]
 
 
 class Outcome(NamedTuple):
@@ -41,47 +43,51 @@ def _outcome(space: Space, found: Solutions, method: str) -> Outcome:
 
 def by_methods(space: Space, rank: int, names: list[str], work: Work) -> Outcome | None:
     plans = [(name, plan) for name in names for plan in METHODS[name](space, rank)]
-    partial = None
-    # A Gröbner basis has no reliable estimate, so it comes last.
-    for name, plan in sorted(plans, key=lambda item: (item[0] == "groebner", item[1].cost)):
+    for name, plan in sorted(plans, key=lambda item: item[1].cost):
         with suppress(LimitReached):
             if work.affords(plan.cost) and (found := plan.run(work)):
-                outcome = _outcome(space, found, name)
-                # Over a finite field, a partial list is one that was too long to finish.
-                if found.status != PARTIAL or (space.base.is_finite() and outcome.points.nrows()):
-                    return outcome
-                partial = outcome
-    return partial
+                return _outcome(space, found, name)
+    return None
 
 
-def _by_examples(space: Space, rank: int, partial: Outcome | None, work: Work) -> Outcome:
+def _with_examples(space: Space, rank: int, points: Matrix, method: str) -> Outcome:
     known = [point for found, point in examples.cheap(space) if found <= rank]
-    points = la.stack(
-        [partial.points if partial else la.zeros(space.base, 0, len(space.basis)), *known]
-    )
-    linear = [name for name in METHODS if name != "groebner"]
-    for basis in examples.slicings(space, rank, work):
-        if points.nrows():
-            break
-        section = Space([la.combine(space.basis, x) for x in basis.rows()], space.affine)
-        if (found := by_methods(section, rank, linear, work)) is None:
-            break
-        points = la.product(found.points, basis)
-    outcome = _outcome(space, Solutions(points, PARTIAL), partial.method if partial else "examples")
+    outcome = _outcome(space, Solutions(la.stack([points, *known]), PARTIAL), method)
     if not space.base.is_finite() and examples.holds_a_line(space, outcome.points, rank):
         return outcome._replace(status=INFINITE)
     return outcome
 
 
+def _from_slicings(space: Space, rank: int, work: Work) -> Iterator[Matrix]:
+    for basis in examples.slicings(space, rank, work):
+        section = Space([la.combine(space.basis, x) for x in basis.rows()], space.affine)
+        if (found := by_methods(section, rank, _ESTIMATED, work)) is None:
+            return
+        if found.points.nrows():
+            yield la.product(found.points, basis)
+
+
 def at_most(space: Space, rank: int, algorithm: str | None, work: Work) -> Outcome:
     """The solutions. If the outcome is not complete and has no points, nothing was decided."""
+    nothing = la.zeros(space.base, 0, len(space.basis))
     if rank == 0:
-        return Outcome(la.zeros(space.base, 0, len(space.basis)), COMPLETE, "linear algebra")
+        return Outcome(nothing, COMPLETE, "linear algebra")
     if rank >= space.shape[1]:
         everything = from_subspaces(space, [la.identity(space.base, len(space.basis))], work)
         return _outcome(space, everything, "linear algebra")
-    found = by_methods(space, rank, [algorithm] if algorithm else list(METHODS), work)
-    return found if found and found.status != PARTIAL else _by_examples(space, rank, found, work)
+    found = by_methods(space, rank, [algorithm] if algorithm else _ESTIMATED, work)
+    if found is None and algorithm is None:
+        found = _with_examples(space, rank, nothing, "examples")
+        if found.status == PARTIAL and not examples.are_too_many(space, found.points, rank):
+            found = by_methods(space, rank, ["groebner"], work)
+    if found and found.status != PARTIAL:
+        return found
+    found = _with_examples(
+        space, rank, *((found.points, found.method) if found else (nothing, "examples"))
+    )
+    if found.points.nrows():
+        return found
+    return _with_examples(space, rank, next(_from_slicings(space, rank, work), nothing), "examples")
 
 
 def least(space: Space, algorithm: str | None, work: Work) -> tuple[int, Outcome]:

@@ -14,6 +14,8 @@ from .points import joint_eigenvalues
 from .problem import COMPLETE, INFINITE, MOST_LISTED, PARTIAL
 
 _LARGEST_FIELD_TO_LIST = 1024
+# Singular treats a larger prime field as a ring.
+_LARGEST_SINGULAR_PRIME = 2**29
 _TRIAL_VALUES = 12
 _EXAMPLES = 8
 
@@ -58,16 +60,15 @@ class Variety:
         self.subspaces: list[Matrix] = []
         self.status = COMPLETE
         basis = _groebner(ring, equations)
-        if (
-            basis
-            and _is_singular(ring)
-            and not self._is_finite(basis)
-            and not self.field.characteristic()
-        ):
+        if basis and _is_singular(ring) and not self._is_finite(basis) and self._can_decompose():
             for prime in ring.ideal(basis).minimal_associated_primes():
                 self._add_component(_groebner(ring, prime.gens()))
         else:
             self._add_component(basis)
+
+    def _can_decompose(self) -> bool:
+        p = self.field.characteristic()
+        return not p or (self.field.is_prime_field() and p < _LARGEST_SINGULAR_PRIME)
 
     def _is_finite(self, basis: Sequence[Element]) -> bool:
         """Whether every pair of variables holds a leading monomial."""

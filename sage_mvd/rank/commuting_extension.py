@@ -18,7 +18,7 @@ from .._work import Work
 from ..algorithms import exact
 from ..errors import HypothesisError
 from . import transport
-from .completion import complete, random_slices
+from .completion import complete
 from .state import AXES, State
 
 
@@ -62,7 +62,7 @@ def _extension(A: Sequence[Matrix]) -> list[Matrix] | None:
 
 def _square(slices: Sequence[Matrix], work: Work) -> la.Terms | None:
     field, n = slices[0].base_ring(), slices[0].nrows()
-    base, *others = random_slices(slices, 4, work.rng)
+    base, *others = la.random_combinations(slices, 4, work.rng)
     if la.rank(base) < n or not (
         extended := _extension([la.product(la.inverse(base), Z) for Z in others])
     ):

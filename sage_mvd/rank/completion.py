@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from random import Random
 
 from .. import linalg as la
 from .._sage import Matrix
@@ -34,8 +33,3 @@ def completed(slices: Sequence[Matrix], factors: Sequence[Matrix | None]) -> la.
     if terms is None:
         raise ArithmeticError("the factors do not span the tensor; please report this")
     return terms
-
-
-def random_slices(slices: Sequence[Matrix], count: int, rng: Random) -> list[Matrix]:
-    field = slices[0].base_ring()
-    return [la.combine(slices, la.random_elements(field, len(slices), rng)) for _ in range(count)]

@@ -16,7 +16,7 @@ from random import Random
 from .. import linalg as la
 from .._sage import Element, Field, Matrix
 from .._work import Work
-from .completion import completed, random_slices
+from .completion import completed
 from .state import AXES, Core, Order, State
 
 _DRAWS = 4
@@ -33,6 +33,16 @@ def _moduli(field: Field) -> Iterator[tuple[Element, bool]]:
         yield from ((f, False) for f in candidates if la.is_irreducible(f))
 
 
+def _cover(field: Field, degree: int, squares: int) -> Iterator[tuple[Element, bool]]:
+    """Moduli whose degrees add to at least this, with the first few squared."""
+    for index, (f, at_infinity) in enumerate(_moduli(field)):
+        modulus = f**2 if index < squares else f
+        yield modulus, at_infinity
+        degree -= modulus.degree()
+        if degree <= 0:
+            return
+
+
 def product_forms(field: Field, length: int) -> Matrix:
     """Linear forms ``L`` whose products ``L(a) L(b)`` give those of polynomials of this length."""
 
@@ -40,19 +50,13 @@ def product_forms(field: Field, length: int) -> Matrix:
     def forms(length: int) -> Matrix:
         if length == 1:
             return la.identity(field, 1)
-        missing, moduli = 2 * length - 1, []
-        for f, at_infinity in _moduli(field):
-            linear = [i for i, (g, _) in enumerate(moduli) if g.degree() == 1]
-            # Squaring a linear modulus gains one degree for two products, as a cubic would at best.
-            while f.degree() > 2 - (missing == 1) and linear and missing > 0:
-                g, flag = moduli[linear[-1]]
-                moduli[linear.pop()], missing = (g**2, flag), missing - 1
-            if missing <= 0:
-                break
-            moduli.append((f, at_infinity))
-            missing -= f.degree()
+        # Squaring a linear modulus can be cheaper than one more modulus of high degree.
+        most = 0 if la.size(field) >= 2 * length - 2 else int(la.size(field)) + 1
+        covers = [list(_cover(field, 2 * length - 1, squares)) for squares in range(most + 1)]
+        shorter = [cover for cover in covers if all(f.degree() < length for f, _ in cover)]
+        best = min(shorter, key=lambda cover: sum(forms(f.degree()).nrows() for f, _ in cover))
         return la.stack(
-            [la.product(forms(f.degree()), _remainders(f, length, flag)) for f, flag in moduli]
+            [la.product(forms(f.degree()), _remainders(f, length, flag)) for f, flag in best]
         )
 
     return forms(length)
@@ -71,11 +75,11 @@ def _generator(core: Core, order: Order, seed: int) -> tuple[Matrix, Element, Ma
     frame = la.Frame.of(slices)
     if frame.rank < max(slices[0].dimensions()):
         return None
-    first, second = map(frame.operator, random_slices(slices, 2, rng))
+    first, second = map(frame.operator, la.random_combinations(slices, 2, rng))
     if not la.commute(first, second):
         return None
     operators = [frame.operator(Z) for Z in slices]
-    for A in [first, second, *random_slices(operators, _DRAWS, rng)]:
+    for A in [first, second, *la.random_combinations(operators, _DRAWS, rng)]:
         f = la.minimal_polynomial(A)
         if (coefficients := la.as_polynomials(operators, A, f)) is not None:
             return A, f, coefficients

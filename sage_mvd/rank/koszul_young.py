@@ -22,7 +22,7 @@ from .. import linalg as la
 from .._sage import Field, Matrix
 from .._work import Work
 from . import transport
-from .completion import complete, random_slices, row_products
+from .completion import complete, row_products
 from .linearised_minors import rank_one_factors, rank_one_points
 from .state import AXES, ORDERS, Core, Order, State
 
@@ -56,14 +56,14 @@ def _cost(field: Field, m: int, n: int, a: int) -> float:
 
 def bound(core: Core, order: Order, a: int, seed: int) -> int:
     rng = Random(seed)
-    combined = random_slices(transport.image(core.slices(order), rng), 2 * a + 1, rng)
+    combined = la.random_combinations(transport.image(core.slices(order), rng), 2 * a + 1, rng)
     return -(-la.rank(_flattening(combined)) // comb(2 * a, a))
 
 
 def _decompose(a: int, slices: Sequence[Matrix], work: Work) -> la.Terms | None:
     field, (m, n) = slices[0].base_ring(), slices[0].dimensions()
     work.spend(_cost(field, m, n, a))
-    combined = random_slices(slices, 2 * a + 1, work.rng)
+    combined = la.random_combinations(slices, 2 * a + 1, work.rng)
     reduced, pivots = la.echelon(_flattening(combined))
     start = reduced.ncols() - (a + 1) * m
     inner = [i for i, j in enumerate(pivots) if j >= start]

@@ -50,7 +50,8 @@ def _choose(field: Field) -> Backend:
     if kinds.is_infinite_algebraic(field):
         return AlgebraicBackend(field)
     one = field.one()
-    if hasattr(one, "numerator") and hasattr(one.numerator(), "dict") and not field.is_finite():
+    is_fraction = hasattr(one, "numerator") and not kinds.is_simple_extension(field)
+    if is_fraction and hasattr(one.numerator(), "dict") and not field.is_finite():
         return FractionBackend(field)
     return PrintedOrderBackend(field)
 

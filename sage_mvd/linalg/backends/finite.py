@@ -40,8 +40,9 @@ class FiniteBackend(Backend):
         return int(self.encode(cell))
 
     def roots(self, f: Element) -> list[Element]:
+        """The distinct roots of ``f`` in the field."""
         if f.degree() > 1:
             # Only the part of f that has roots is factored.
             x = f.parent().gen()
             f = f.gcd(pow(x, self.field.cardinality(), f) - x)
-        return super().roots(f) if f.degree() > 0 else []
+        return [-g[0] for g, _ in self.factor(f)] if f.degree() > 0 else []

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._sage import Element, Field, Matrix, MatrixSpace, PolynomialRing, sage_seed
+from ..._sage import Element, Field, Matrix, MatrixSpace, PolynomialRing
 from .pari_stack import run
 
 _MOST_CACHED_SPACES = 512
@@ -153,9 +153,4 @@ class Backend:
         return len(self.pivots(A))
 
     def factor(self, f: Element) -> list[tuple[Element, int]]:
-        with sage_seed(0):
-            return [(g.monic(), int(e)) for g, e in run(f.factor) if g.degree() > 0]
-
-    def roots(self, f: Element) -> list[Element]:
-        """The distinct roots of ``f`` in the field."""
-        return [-g[0] for g, _ in self.factor(f) if g.degree() == 1]
+        return [(g.monic(), int(e)) for g, e in run(f.factor) if g.degree() > 0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..._sage import QQ, ComplexField, Element, Matrix, PolynomialRing, proof_settings, sage_seed
+from ..._sage import QQ, ComplexField, Element, Matrix, PolynomialRing, proof_settings
 from .finite import encoder
 from .generic import Backend
 
@@ -56,7 +56,7 @@ class FractionBackend(Backend):
         cleared = flat.zero()
         for i, c in enumerate(f.list()):
             cleared += flat((c.numerator() * denominator // c.denominator())(*variables)) * x**i
-        with sage_seed(0), proof_settings.WithProof("polynomial", False):
+        with proof_settings.WithProof("polynomial", False):
             factors = cleared.factor()
         if factors.value() != cleared:
             raise ArithmeticError(f"Sage returned a wrong factorization of {cleared}")
@@ -86,6 +86,3 @@ class PadicBackend(Backend):
                 rows[:, j] = self.cells([self.field(int(i == top)) for i in range(len(rows))])
                 pivots.append(j)
         return self.from_array(rows), tuple(pivots)
-
-    def roots(self, f: Element) -> list[Element]:
-        return list(f.roots(multiplicities=False))

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, reduce
-from operator import add
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from ..._sage import ZZ, Element, Field, Matrix, MatrixSpace, pari
 from .finite import FiniteBackend
-from .pari_stack import prime_field_roots, run
+from .pari_stack import kept, prime_field_roots, run
 
 # Below this many multiply-adds an entry, converting costs more than it saves.
 _THIN = 6
@@ -24,7 +23,7 @@ _TO_BITS = "M -> apply(e -> if(e, fromdigits(Vec((e).pol), 2), 0), M)"
 
 @cache
 def _closure(source: str) -> Any:
-    return pari(source)
+    return kept(pari(source))
 
 
 def _from_integers(A: Matrix, integers: Sequence[Any]) -> Matrix:
@@ -54,30 +53,32 @@ class PariBackend(FiniteBackend):
     def from_pari(self, M: Any) -> Matrix:
         return self.new(int(M.nrows()), int(M.ncols()), self.elements(M))
 
+    def _steps(self, A: Matrix, width: int) -> float:
+        """For a product with a matrix of this width, or an elimination of this rank."""
+        return A.nrows() * A.ncols() * (self.cell_cost + width * self.cost)
+
+    def _converted(self, A: Matrix) -> Any:
+        return run(lambda: kept(self.to_pari(A)), self._steps(A, 0))
+
     def product(self, A: Matrix, B: Matrix) -> Matrix:
-        if min(A.nrows(), A.ncols(), B.ncols()) < _THIN:
-            return A * B
-        return run(lambda: self.from_pari(self.to_pari(A) * self.to_pari(B)))
+        return A * B if min(A.dimensions()) < _THIN else self.multiplier(B)(A)
 
     def multiplier(self, B: Matrix) -> Callable[[Matrix], Matrix]:
         if min(B.dimensions()) < _THIN:
             return lambda A: A * B
-        converted = run(lambda: self.to_pari(B))
-        return lambda A: run(lambda: self.from_pari(self.to_pari(A) * converted))
-
-    def _pari_products(self, left: Matrix, right: Matrix, weights: np.ndarray) -> Iterator[Any]:
-        U, V = self.to_pari(left).mattranspose(), self.to_pari(right)
-        for w in self.to_pari(self.from_array(weights.T)):
-            yield U.matmuldiagonal(w) * V
+        right = self._converted(B)
+        return lambda A: run(lambda: self.from_pari(self.to_pari(A) * right), self._steps(A, B.ncols()))
 
     def expands_to(
         self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
     ) -> bool:
-        def compare() -> bool:
-            products = self._pari_products(left, right, weights)
-            return all(self.to_pari(Z) == M for M, Z in zip(products, slices))
+        U, V = self._converted(self.transpose(left)), self._converted(right)
 
-        return run(compare)
+        def gives(w: np.ndarray, Z: Matrix) -> bool:
+            diagonal = self.to_pari(self.from_array(w[None])).Vec().concat()
+            return bool(U.matmuldiagonal(diagonal) * V == self.to_pari(Z))
+
+        return all(run(partial(gives, w, Z), self._steps(Z, len(w))) for w, Z in zip(weights, slices))
 
     def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
         if min(A.dimensions()) < 2 * _THIN:
@@ -88,12 +89,13 @@ class PariBackend(FiniteBackend):
             pivots = tuple(int(j) - 1 for j in columns)
             return self.from_pari(reduced) if pivots else A, pivots
 
-        return run(eliminate)
+        return run(eliminate, self._steps(A, min(A.dimensions())))
 
     def pivots(self, A: Matrix) -> tuple[int, ...]:
         if min(A.dimensions()) < _THIN:
             return super().pivots(A)
-        return run(lambda: tuple(int(j) - 1 for j in self.to_pari(A).matindexrank()[1]))
+        steps = self._steps(A, min(A.dimensions()))
+        return run(lambda: tuple(int(j) - 1 for j in self.to_pari(A).matindexrank()[1]), steps)
 
 
 class LargePrimeBackend(PariBackend):
@@ -110,13 +112,6 @@ class LargePrimeBackend(PariBackend):
 
     def elements(self, M: Any) -> list[Element]:
         return list(map(int, _row_major(M.lift()).python_list()))
-
-    def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
-        lifts = (
-            _from_integers(Z, [e.lift() for e in Z.list()]) * c.lift()
-            for Z, c in zip(slices, cells)
-        )
-        return self.new(*slices[0].dimensions(), reduce(add, lifts).list())
 
     def roots(self, f: Element) -> list[Element]:
         return prime_field_roots(f)

@@ -3,31 +3,42 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from cypari2.handle_error import PariError
 
 from ..._sage import Element, pari
+from ..interrupts import deferred_if_brief
 
 Result = TypeVar("Result")
 
 _LARGEST_STACK = 2**40
 
 
-def _is_overflow(error: PariError) -> bool:
-    return "stack overflows" in str(error)
+def kept(value: Any) -> Any:
+    """A PARI object moved off the stack, so that it can safely outlive a call."""
+    return next(iter(pari([value])))
 
 
-def run(compute: Callable[[], Result]) -> Result:
-    """Return ``compute()``, run again on a larger stack for as long as it overflows."""
-    size, most, random_state = pari.stacksize(), pari.stacksizemax(), pari.getrand()
+def run(compute: Callable[[], Result], steps: float = float("inf")) -> Result:
+    """
+    Return ``compute()``, run again on a larger stack for as long as it overflows.
+
+    ``steps`` is an estimate of its cost, if there is one.
+    """
+    with deferred_if_brief(steps):
+        return _with_enough_stack(compute)
+
+
+def _with_enough_stack(compute: Callable[[], Result]) -> Result:
+    size, most, random_state = pari.stacksize(), pari.stacksizemax(), kept(pari.getrand())
     allowed = most
     try:
         while True:
             try:
                 return compute()
             except PariError as error:
-                if not _is_overflow(error):
+                if "stack overflows" not in str(error):
                     raise
                 allowed = max(4 * allowed, 2**28)
                 if allowed > _LARGEST_STACK:
@@ -42,7 +53,9 @@ def run(compute: Callable[[], Result]) -> Result:
 def prime_field_roots(f: Element) -> list[Element]:
     """The distinct roots of a polynomial over a prime field; nothing else is factored."""
     field = f.base_ring()
-    coefficients = [int(c) for c in f.list()]
-    p = int(field.characteristic())
-    roots = run(lambda: [int(t) for t in pari.Polrev(coefficients).polrootsmod(p).lift()])
+    coefficients, p = [int(c) for c in f.list()], int(field.characteristic())
+    roots = run(
+        lambda: [int(t) for t in pari.Polrev(coefficients).polrootsmod(p).lift()],
+        (len(coefficients) * p.bit_length()) ** 2,
+    )
     return [field(t) for t in roots]

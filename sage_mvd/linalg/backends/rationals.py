@@ -50,9 +50,9 @@ class RationalBackend(Backend):
 
     def balance(self, left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
         """With ``right`` a basis of a saturated lattice, ``left`` is integral if the product is."""
-        lattice = right._clear_denom()[0]
-        change = run(lambda: [QQ(e) for column in lattice.__pari__().mathnf() for e in column])
-        size = right.nrows()
+        lattice, size = right._clear_denom()[0], right.nrows()
+        steps = size**2 * right.ncols() * int(lattice.height()).bit_length() * self.cost
+        change = run(lambda: [QQ(e) for v in lattice.__pari__().mathnf() for e in v], steps)
         if len(change) < size * size:
             return left, right
         transposed = self.new(size, size, change)

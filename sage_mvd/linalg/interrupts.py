@@ -1,0 +1,35 @@
+"""
+Ctrl-C during brief work waits for its end.
+
+Sage interrupts by jumping out of C code. Amid a burst of small calls that often lands in ``malloc``
+or in cypari2's bookkeeping, and the session then hangs or crashes.
+"""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cysignals.pysignals import changesignal
+
+_BRIEF_STEPS = 2 * 10**8
+_deferring = False
+
+
+@contextmanager
+def deferred_if_brief(steps: float) -> Iterator[None]:
+    global _deferring
+    if _deferring or steps > _BRIEF_STEPS or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received = []
+    try:
+        with changesignal(signal.SIGINT, lambda *_: received.append(True)):
+            _deferring = True
+            yield
+    finally:
+        _deferring = False
+        if received:
+            signal.raise_signal(signal.SIGINT)
