@@ -47,7 +47,7 @@ def _read(item: Any, name: str) -> Matrix | _Table:
         return item
     if isinstance(item, np.ndarray) or hasattr(item, "toarray"):
         return _from_array(item if isinstance(item, np.ndarray) else item.toarray(), name)
-    rows = list(item) if is_sequence(item) else [None]
+    rows: list[Any] = list(item) if is_sequence(item) else [None]
     if not all(map(is_sequence, rows)):
         raise TypeError(
             f"{name} must be a Sage matrix, a list of rows or a 2-D array, not {item!r:.60}"

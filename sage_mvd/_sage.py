@@ -52,10 +52,10 @@ from sage.structure.proof import all as proof_settings
 from sage.structure.sage_object import SageObject
 
 __all__ = [
-    "AA", "CDF", "GF", "QQ", "RDF", "ZZ", "ComplexField", "CyclotomicField", "Element",
-    "Field", "Fields", "FiniteField", "Matrix", "MatrixSpace", "NumberField",
-    "NumberFieldBase", "PolynomialRing", "QQbar", "QuadraticField", "RealField", "Rings", "SageObject",
-    "Vector", "VectorSpace", "coercion_model", "exists_conway_polynomial", "latex", "matrix",
+    "AA", "CDF", "ComplexField", "CyclotomicField", "Element", "Field", "Fields", "FiniteField",
+    "GF", "Matrix", "MatrixSpace", "NumberField", "NumberFieldBase", "PolynomialRing", "QQ",
+    "QQbar", "QuadraticField", "RDF", "RealField", "Rings", "SageObject", "Vector", "VectorSpace",
+    "ZZ", "coercion_model", "exists_conway_polynomial", "latex", "matrix",
     "number_field_elements_from_algebraics", "pari", "previous_prime", "proof_settings",
     "sage_seed",
 ]  # fmt: skip

@@ -20,8 +20,8 @@ from ._sage import (
 
 def _refuse(expression: Element) -> TypeError:
     return TypeError(
-        f"cannot work over Symbolic Ring: {expression} is neither an algebraic number nor a rational "
-        "function. Substitute a variable for it, or pass base_ring=RDF or base_ring=CDF"
+        f"cannot work over Symbolic Ring: {expression} is neither an algebraic number nor a "
+        "rational function. Substitute a variable for it, or pass base_ring=RDF or base_ring=CDF"
     )
 
 
@@ -29,7 +29,9 @@ def _is_rounded(expression: Element) -> bool:
     if not expression.is_numeric():
         return any(map(_is_rounded, expression.operands()))
     number = expression.pyobject()
-    return isinstance(number, (float, complex)) or (isinstance(number, Element) and not number.parent().is_exact())
+    return isinstance(number, (float, complex)) or (
+        isinstance(number, Element) and not number.parent().is_exact()
+    )
 
 
 def _algebraic(constant: Element) -> Element:

@@ -34,7 +34,7 @@ def _read_terms(pairs: Iterable[Any], dimensions: Any, base_ring: Any) -> la.Ter
     shapes += [term.dimensions for term in terms]
     if len(set(shapes)) > 1 or len(shapes[0]) != 3 or not shapes[0][2]:
         raise ValueError(
-            f"the terms must share one size (m, n, p) with p >= 1, but there are {sorted(set(shapes))}"
+            f"the terms must share one size (m, n, p) with p >= 1, not {sorted(set(shapes))}"
         )
     if not terms:
         return la.Terms.zero(_fields.field_of(ZZ if base_ring is None else base_ring), shapes[0])

@@ -71,7 +71,7 @@ def simultaneous_diagonalization(
     m, n = slices[0].dimensions()
     if m != n:
         raise ValueError(f"the matrices must be square, not {m} x {n}")
-    # In floating point, the identity must not be negligible beside the matrices, nor they beside it.
+    # In floating point, neither the identity nor the matrices may be negligible.
     scale = numerical.magnitude(slices) if kinds.is_floating(slices[0].base_ring()) else 1
     T = TensorPencil([la.combine([la.identity(slices[0].base_ring(), n)], [scale]), *slices])
     T._data_precision = data_precision

@@ -79,7 +79,8 @@ class KroneckerForm(SageObject):
         EXAMPLES::
 
             sage: from sage_mvd import MatrixPencil
-            sage: MatrixPencil([[3, 1], [0, 3]], [[1, 0], [0, 1]]).kronecker_form().finite_divisors()
+            sage: pencil = MatrixPencil([[3, 1], [0, 3]], [[1, 0], [0, 1]])
+            sage: pencil.kronecker_form().finite_divisors()
             [(x - 3, 2)]
         """
         return [(f, ZZ(e)) for f, e in self._reduction.finite]
@@ -91,7 +92,8 @@ class KroneckerForm(SageObject):
         EXAMPLES::
 
             sage: from sage_mvd import MatrixPencil
-            sage: MatrixPencil([[1, 0], [0, 1]], [[0, 1], [0, 0]]).kronecker_form().infinite_divisors()
+            sage: pencil = MatrixPencil([[1, 0], [0, 1]], [[0, 1], [0, 0]])
+            sage: pencil.kronecker_form().infinite_divisors()
             [2]
         """
         return [ZZ(e) for e in self._reduction.infinite]
@@ -169,8 +171,8 @@ class KroneckerForm(SageObject):
         listed = "; ".join(
             f"{name} {_display.listing(part)}" for name, part in parts.items() if part
         )
-        m, n = self._original.dimensions()
-        return f"Kronecker form of size {m} x {n} over {self._original.base_ring()}: {listed or 'no blocks'}"
+        (m, n), field = self._original.dimensions(), self._original.base_ring()
+        return f"Kronecker form of size {m} x {n} over {field}: {listed or 'no blocks'}"
 
     def _latex_(self) -> str:
         def divisor(f: Element, e: int) -> str:

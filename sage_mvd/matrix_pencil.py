@@ -92,7 +92,8 @@ class MatrixPencil(SageObject):
         EXAMPLES::
 
             sage: from sage_mvd import MatrixPencil
-            sage: MatrixPencil(diagonal_matrix(GF(2), [0, 1, 1]), diagonal_matrix(GF(2), [1, 1, 0])).normal_rank()
+            sage: A, B = diagonal_matrix(GF(2), [0, 1, 1]), diagonal_matrix(GF(2), [1, 1, 0])
+            sage: MatrixPencil(A, B).normal_rank()
             3
         """
         if self.base_ring().is_exact() and la.rank(self._B) == min(self.dimensions()):
@@ -106,7 +107,8 @@ class MatrixPencil(SageObject):
         EXAMPLES::
 
             sage: from sage_mvd import MatrixPencil
-            sage: MatrixPencil([[2, 1, 0], [0, 2, 0], [0, 0, 0]], diagonal_matrix([1, 1, 0])).eigenvalues()
+            sage: A = matrix([[2, 1, 0], [0, 2, 0], [0, 0, 0]])
+            sage: MatrixPencil(A, diagonal_matrix([1, 1, 0])).eigenvalues()
             [2, 2]
         """
         reduction, embedding = self._descended
@@ -129,7 +131,8 @@ class MatrixPencil(SageObject):
         EXAMPLES::
 
             sage: from sage_mvd import MatrixPencil
-            sage: MatrixPencil([[2, 0, 0], [0, 3, 0]], [[1, 0, 0], [0, 1, 0]]).eigenspace(2).basis_matrix()
+            sage: pencil = MatrixPencil([[2, 0, 0], [0, 3, 0]], [[1, 0, 0], [0, 1, 0]])
+            sage: pencil.eigenspace(2).basis_matrix()
             [1 0 0]
             [0 0 1]
         """
@@ -152,7 +155,8 @@ class MatrixPencil(SageObject):
             sage: A = matrix(QQ, [[0, 1, 0, 0], [0, 0, 0, -1], [0, 0, 1, 0]])
             sage: B = matrix(QQ, [[1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
             sage: MatrixPencil(A, B).kronecker_form()
-            Kronecker form of size 3 x 4 over Rational Field: column indices 1; finite divisors x^2 + 1
+            Kronecker form of size 3 x 4 over Rational Field:
+            column indices 1; finite divisors x^2 + 1
         """
         reduction, embedding = self._descended
         if embedding is not None:

@@ -31,8 +31,8 @@ class _Query:
         _fields.require_exact(self.field, "minrank")
         if algorithm in ("enumeration", "kernel") and not tables.has_tables(self.field):
             raise ValueError(
-                f"algorithm {algorithm!r} needs a field of at most {tables.LARGEST_FIELD} elements, "
-                f"not {self.field}; use algorithm=None"
+                f"algorithm {algorithm!r} needs a field of at most {tables.LARGEST_FIELD} "
+                f"elements, not {self.field}; use algorithm=None"
             )
         self.algorithm = algorithm
         self.work = Work(seed, limit, progress)
@@ -162,11 +162,12 @@ def _read_offset(offset: Any, query: _Query) -> Matrix:
     plain = not isinstance(offset, Matrix) or offset.base_ring() is ZZ
     if not (query.field.has_coerce_map_from(field) or (field is QQ and plain)):
         raise TypeError(
-            f"the offset is over {field} but the matrices are over {query.field}; put them in one field"
+            f"the offset is over {field} but the matrices are over {query.field}; "
+            "put them in one field"
         )
     if own.dimensions() != query.spanning[0].dimensions():
         raise ValueError(
-            "the offset is {} x {} but the matrices are {} x {}; they must have the same shape".format(
+            "the offset is {} x {} but the matrices are {} x {}; the shapes must agree".format(
                 *own.dimensions(), *query.spanning[0].dimensions()
             )
         )
@@ -198,8 +199,8 @@ def low_rank_matrices(
         sage: A = matrix(GF(7), [[1, 2, 0], [3, 4, 1], [0, 1, 1]])
         sage: found = low_rank_matrices([-A^0], 2, offset=A)
         sage: found.coefficients(), A.charpoly().roots(multiplicities=False)
-        ([(2)], [2])
-        sage: low_rank_matrices([A^0, A], 1)
+        ([(1), (4)], [4, 1])
+        sage: low_rank_matrices([A^0, A], 1, algorithm="pencil")
         Rank at most 1, by pencil: no matrix
     """
     rank = _input.count(rank, "rank")

@@ -40,7 +40,7 @@ class MinrankResult(SageObject):
     ) -> None:
         self._spanning, self._coefficients = tuple(spanning), coefficients
         self._status, self._method, self._rank = status, method, rank
-        # The keywords that ask again: "rank" and "offset" unless this is a minimum, and the options.
+        # The keywords that ask again: the options, and but for a minimum "rank" and "offset".
         self._question, self._decomposition = question, decomposition
 
     def _is_minimum(self) -> bool:
@@ -132,7 +132,7 @@ class MinrankResult(SageObject):
 
             sage: from sage_mvd import minrank
             sage: minrank([[[1, 0], [0, 1]], [[0, -1], [1, 0]]]).method()
-            'pencil'
+            'minors'
         """
         return self._method
 

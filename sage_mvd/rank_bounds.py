@@ -113,7 +113,8 @@ class RankBounds(SageObject):
 
             sage: from sage_mvd import tensors
             sage: tensors.matrix_multiplication(QQ, 2, 2, 2).rank_bounds().reasons()
-            ('a Koszul-Young flattening of 3 slices along axis 2', 'the slices along axis 2, each factored')
+            ('a Koszul-Young flattening of 3 slices along axis 2',
+             'the slices along axis 2, each factored')
         """
         return self._lower.reason, self._upper_reason
 
@@ -178,7 +179,8 @@ class RankBounds(SageObject):
         headline = f"Rank {low}" if low == high else f"Rank between {low} and {high}"
         if self.is_unique():
             headline += ", with a unique decomposition"
-        return f"{headline}\n  at least {low}: {self._lower.reason}\n  at most {high}: {self._upper_reason}"
+        below, above = self.reasons()
+        return f"{headline}\n  at least {low}: {below}\n  at most {high}: {above}"
 
     def _latex_(self) -> str:
         low, high, rank = self.lower(), self.upper(), r"\operatorname{rank} T"

@@ -167,7 +167,8 @@ def decompose(
         sage: from sage_mvd import decompose
         sage: A = matrix(QQ, [[0, 1, 1], [1, 0, 1], [1, 1, 0]])
         sage: D = decompose([A^0, A]); D
-        Matrix-vector decomposition of rank 3 over Rational Field: 2 terms of ranks 1, 2 (proved unique)
+        Matrix-vector decomposition of rank 3 over Rational Field:
+        2 terms of ranks 1, 2 (proved unique)
         sage: D.vectors()
         [(1, 2), (1, -1)]
 
@@ -256,7 +257,7 @@ def galois_decomposition(
     with work:
         if kinds.is_infinite_algebraic(field):
             return _orbits_over_closure(slices, work)
-        pairs = []
+        pairs: list[tuple[Matrix, Vector]] = []
         for index, orbit in enumerate(orbits.decompose(slices, work)):
             root = extensions.adjoin_root(orbit.modulus, f"a{index}")
             pairs += MatrixVectorDecomposition._of(orbit.at(root, root.parent()))
@@ -273,12 +274,14 @@ def _orbits_over_closure(slices: Sequence[Matrix], work: Work) -> list[tuple[Mat
         ) from None
 
 
-def jennrich(T: Any, *, seed: Any = None, tol: Any = None) -> tuple[Matrix, Matrix, Matrix]:
+def jennrich(
+    T: Any, *, seed: Any = None, tol: Any = None, progress: bool = False
+) -> tuple[Matrix, Matrix, Matrix]:
     """
     Return the factors ``(U, V, W)`` found by Jennrich's algorithm.
 
     It needs independent columns in ``U`` and in ``V``, and no two collinear columns in ``W``;
-    otherwise it raises :class:`~sage_mvd.HypothesisError`. ``seed`` and ``tol`` are as in
+    otherwise it raises :class:`~sage_mvd.HypothesisError`. The options are as in
     :func:`~sage_mvd.decompose`.
 
     ALGORITHM:
@@ -301,7 +304,7 @@ def jennrich(T: Any, *, seed: Any = None, tol: Any = None) -> tuple[Matrix, Matr
         Use decompose, which allows that
     """
     slices, data_precision = _read_slices(T)
-    field, work = slices[0].base_ring(), Work(seed)
+    field, work = slices[0].base_ring(), Work(seed, progress=progress)
     tolerance, terms = _tolerance(tol, field, data_precision), None
     with work:
         if kinds.is_floating(field) and not all(map(la.is_zero, slices)):
@@ -314,7 +317,8 @@ def jennrich(T: Any, *, seed: Any = None, tol: Any = None) -> tuple[Matrix, Matr
     if D.rank() > len(D):
         witness = CollinearWitness(tuple(map(la.frozen_copy, slices)), D, tolerance)
         raise HypothesisError(
-            f"Jennrich's algorithm does not apply: {witness._claim()}. Use decompose, which allows that",
+            f"Jennrich's algorithm does not apply: {witness._claim()}. "
+            "Use decompose, which allows that",
             witness,
         )
     return D.factors()

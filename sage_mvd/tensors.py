@@ -235,7 +235,8 @@ def class_algebra(group: Any, field: Any = QQ) -> TensorPencil:
     EXAMPLES::
 
         sage: from sage_mvd import tensors
-        sage: tensors.class_algebra(SymmetricGroup(3)).decompose().vectors()  # optional - sage.groups
+        sage: T = tensors.class_algebra(SymmetricGroup(3))  # optional - full_sage
+        sage: T.decompose().vectors()  # optional - full_sage
         [(1, -3, 2), (1, 0, -1), (1, 3, 2)]
     """
     classes = [list(members) for members in group.conjugacy_classes()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 from . import _fields, _input
@@ -60,6 +61,14 @@ def check_uniqueness(T: Any, *, seed: Any = None, progress: bool = False) -> Ver
     )
 
 
+def _overlap(side: str, total: int, spanned: int) -> Verdict:
+    return Verdict(
+        False,
+        f"the {side} spaces are not in direct sum: their dimensions add to {total} "
+        f"but they span {spanned}",
+    )
+
+
 def check_direct_sum(matrices: Any) -> Verdict:
     """
     Return whether the column spaces of the matrices are in direct sum, and their row spaces too.
@@ -74,38 +83,43 @@ def check_direct_sum(matrices: Any) -> Verdict:
     total = sum(map(la.rank, slices))
     for side, spanned in zip(("column", "row"), la.flattening_ranks(slices)):
         if spanned < total:
-            return Verdict(
-                False,
-                f"the {side} spaces are not in direct sum: their dimensions add to {total} "
-                f"but they span {spanned}",
-            )
+            return _overlap(side, total, spanned)
     return Verdict(True, "the column spaces are in direct sum, and so are the row spaces")
 
 
 def check_minrank_basis(matrices: Any) -> Verdict:
-    """
-    Return whether these very matrices are a hidden basis in the sense of the minrank theorem.
+    r"""
+    Return whether these matrices are a basis that displays the least rank in its span.
 
-    They are if none is zero and they pass :func:`check_direct_sum`. The matrices of least rank in
-    their span are then the multiples of those among them of least rank. To find such a basis from
-    any other, use :func:`~sage_mvd.minrank`.
+    The condition is that none is zero, that their column spaces are in direct sum, and that any
+    two stacked have a higher rank than either. Then a combination of several has a higher rank
+    than each of them, so the matrices of least rank in the span are multiples of those given.
+    Nonzero matrices that pass :func:`check_direct_sum` pass this too. To find such a basis from
+    another, use :func:`~sage_mvd.minrank`.
 
     EXAMPLES::
 
         sage: from sage_mvd import check_minrank_basis
         sage: check_minrank_basis([diagonal_matrix([1, 0, 0]), diagonal_matrix([0, 1, 1])])
-        True: the matrices are a basis in direct sum, so the least rank in their span is 1
-        sage: bool(check_minrank_basis([diagonal_matrix([1, 1, 1]), diagonal_matrix([0, 1, 1])]))
-        False
+        True: the least rank in the span is 1, and only multiples of these matrices have it
+        sage: check_minrank_basis([[[1, 0], [0, 0], [0, 0]], [[0, 0], [1, 0], [0, 1]]])
+        False: the row space of one of matrices 0 and 1 contains that of the other
     """
     slices = _exact_slices(matrices, "check_minrank_basis")
-    ranks = [la.rank(Z) for Z in slices]
+    rows = [la.row_basis(Z) for Z in slices]
+    ranks = [basis.nrows() for basis in rows]
     if 0 in ranks:
         return Verdict(False, f"matrix {ranks.index(0)} is zero, so the matrices are not a basis")
-    reason = (
-        f"the matrices are a basis in direct sum, so the least rank in their span is {min(ranks)}"
-    )
-    return check_direct_sum(slices) and Verdict(True, reason)
+    column_rank, row_rank = la.flattening_ranks(slices)
+    if column_rank < sum(ranks):
+        return _overlap("column", sum(ranks), column_rank)
+    for i, j in combinations(range(len(slices)) if row_rank < sum(ranks) else (), 2):
+        if la.rank(la.stack([rows[i], rows[j]])) == max(ranks[i], ranks[j]):
+            return Verdict(
+                False, f"the row space of one of matrices {i} and {j} contains that of the other"
+            )
+    claim = f"the least rank in the span is {min(ranks)}"
+    return Verdict(True, f"{claim}, and only multiples of these matrices have it")
 
 
 def _independent_factors(factors: Sequence[Matrix]) -> Verdict:

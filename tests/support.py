@@ -1,4 +1,4 @@
-"""Sage names, planted instances and slow reference answers. Nothing here uses sage_mvd's algebra."""
+"""Sage names, planted instances and slow reference answers. None uses sage_mvd's algebra."""
 
 import importlib.util
 from itertools import product

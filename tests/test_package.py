@@ -71,13 +71,16 @@ T, D = tensors.planted(GF(2**61 - 1), (24, 24, 4), [2] * 12, seed=0)
 before = T.decompose(), gc.get_threshold()
 subprocess.Popen(["sh", "-c", f"sleep 0.3; kill -INT {os.getpid()}"])
 try:
-    for _ in range(2000):
+    for _ in range(200):
         T.decompose()
 except KeyboardInterrupt:
-    print((T.decompose(), gc.get_threshold()) == before)
+    interrupted = True
+print(interrupted and (T.decompose(), gc.get_threshold()) == before)
 """
 
 
 def test_ctrl_c_stops_a_call_and_leaves_the_package_working():
-    result = subprocess.run([sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, cwd=ROOT.parent)
+    result = subprocess.run(
+        [sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, cwd=ROOT.parent
+    )
     assert result.stdout.strip() == "True", result.stderr

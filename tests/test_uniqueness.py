@@ -3,7 +3,19 @@ from itertools import combinations
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import GF, QQ, diagonal, identity, matrix, mix, plant, random_matrix, set_random_seed
+from support import (
+    GF,
+    QQ,
+    diagonal,
+    identity,
+    matrix,
+    members_by_rank,
+    mix,
+    plant,
+    random_matrix,
+    set_random_seed,
+    up_to_scale,
+)
 
 from sage_mvd import (
     UndecidedError,
@@ -75,3 +87,21 @@ def test_a_verdict_carries_its_evidence_and_never_says_not_unique():
 def test_factors_must_match():
     with pytest.raises(ValueError, match="2, 2 and 3"):
         check_jennrich(identity(QQ, 2), identity(QQ, 2), identity(QQ, 3))
+
+
+@given(st.integers(0, 2**30))
+def test_a_minrank_basis_displays_the_minimum(seed):
+    set_random_seed(seed)
+    basis = [random_matrix(GF(2), 7, r) * random_matrix(GF(2), r, 3) for r in (1, 1 + seed % 2, 2)]
+    if check_minrank_basis(basis):
+        ranks = members_by_rank(basis)
+        assert {M for M in ranks if ranks[M] == min(ranks.values())} <= up_to_scale(basis)
+
+
+def test_a_minrank_basis_needs_less_than_a_direct_sum_and_more_than_the_paper_says():
+    basis = [
+        matrix(QQ, 3, 2, {(i, j): e for j, e in enumerate(v)})
+        for i, v in enumerate([(1, 0), (0, 1), (1, 1)])
+    ]
+    assert check_minrank_basis(basis) and not check_direct_sum(basis)
+    assert not check_minrank_basis([basis[0], matrix(QQ, [[0, 0], [1, 0], [0, 1]])])

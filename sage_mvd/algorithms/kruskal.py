@@ -56,7 +56,7 @@ class KruskalRanks:
             A, total = self._factors[mode], comb(self._count, size)
             each = la.elimination_cost(A.base_ring(), size, A.ncols())
             if not work.affords(self._cost(mode, size)):
-                # The test cannot pass within the limit, but an early dependent subset would fail it.
+                # It cannot pass within the limit, but an early dependent subset would fail it.
                 work.remaining = min(work.remaining, work.limit / 20)
             for subset in work.track(combinations(range(self._count), size), "subsets", total):
                 work.spend(each)

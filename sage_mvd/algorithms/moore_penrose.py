@@ -90,7 +90,7 @@ class Problem:
                     yield fit, residual
 
     def terms(self, fit: Fit, residual: Any, field: Field) -> la.Terms:
-        """The normal form. It divides by the first nonzero entry of ``w``, which must not be noise."""
+        """The normal form divides by the leading entry of ``w``, which must not be noise."""
         noise = max(10 * residual / self.T.size**0.5, 64 * self.numbers.epsilon)
         floor = min(noise, (self.tolerance - residual) / fit.W.size**0.5) * self.numbers.norm(
             self.T
@@ -143,6 +143,7 @@ def decompose(slices: Sequence[Matrix], work: Work, tolerance: Any, extend: bool
     witness = _witness(slices, best, tolerance)
     raise HypothesisError(
         f"no decomposition meets the direct sum condition within the tolerance "
-        f"{tolerance.n(digits=3)}: {witness._claim()}. If the data are that noisy, pass a larger tol=",
+        f"{tolerance.n(digits=3)}: {witness._claim()}. "
+        "If the data are that noisy, pass a larger tol=",
         witness,
     )

@@ -114,7 +114,7 @@ def _fields(
 
 
 def _power_basis(A: Matrix, degree: int) -> Matrix:
-    """Rows ``v_j A^i``, ordered by ``i``, for a basis ``v_j`` over the field that ``A`` generates."""
+    """Rows ``v_j A^i``, ordered by ``i``, for a basis ``v_j`` over the field of ``A``."""
     powers = la.krylov(la.identity(A.base_ring(), A.nrows()), la.multiplier(A), degree)
     by_vector = la.reshape(la.augment(powers), A.nrows() * degree, A.nrows())
     chosen = [i // degree for i in la.pivot_rows(by_vector)[::degree]]
@@ -170,9 +170,10 @@ def conjugate_orbits(slices: Sequence[Matrix]) -> list[Orbit]:
 
 def rational_orbits(terms: la.Terms) -> list[Orbit]:
     x, canonical = la.polynomial_ring(terms.field).gen(), terms.canonical()
+    blocks = map(canonical.block, range(len(terms.sizes)))
     return [
-        Orbit(x, *(la.flatten([B]) for B in canonical.block(i)), la.take(terms.vectors, [i]), size)
-        for i, size in enumerate(terms.sizes)
+        Orbit(x, la.flatten([left]), la.flatten([right]), la.take(terms.vectors, [i]), left.nrows())
+        for i, (left, right) in enumerate(blocks)
     ]
 
 

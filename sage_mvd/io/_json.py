@@ -86,7 +86,11 @@ def _read_embedding(record: Any, field: Field) -> la.Embedding:
     source = read_field(member(record, "source", dict))
     if "image" not in record:
         embedding = field.coerce_map_from(source)
-    elif kinds.is_finite(source) and kinds.is_finite(field) and source.characteristic() == field.characteristic():
+    elif (
+        kinds.is_finite(source)
+        and kinds.is_finite(field)
+        and source.characteristic() == field.characteristic()
+    ):
         image = read_element(record["image"], field)
         is_root = source.degree() > 1 and not source.modulus()(image)
         embedding = source.hom([image], field) if is_root else None
@@ -160,7 +164,7 @@ def _decomposition_record(D: MatrixVectorDecomposition) -> dict[str, Any]:
     record: dict[str, Any] = {"proved": D.is_proved(), "ranks": list(map(int, terms.sizes))}
     if source is not terms.field:
         record["embedding"] = {"source": write_field(source)}
-        if kinds.is_finite(source) and kinds.is_finite(field) and source.degree() > 1:
+        if kinds.is_finite(source) and source.degree() > 1:
             record["embedding"]["image"] = write_element(D.embedding()(source.gen()))
     return {
         **record,

@@ -25,7 +25,7 @@ _MARKS = (
 
 
 def lines(data: bytes) -> list[str]:
-    """Bytes that are not text become U+FFFD, which is harmless in a comment and refused elsewhere."""
+    """Bytes that are not text become U+FFFD, harmless in a comment and refused elsewhere."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and data[:2].count(0) == 1:
         encoding = "utf-16-le" if data[0] else "utf-16-be"

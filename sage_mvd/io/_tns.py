@@ -1,4 +1,4 @@
-"""``.tns`` files: the Tensor Toolbox's dense and sparse forms, and FROSTT's, which has no header."""
+"""``.tns`` files: the Tensor Toolbox's dense and sparse forms, and FROSTT's headless one."""
 
 from __future__ import annotations
 

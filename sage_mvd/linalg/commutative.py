@@ -29,7 +29,7 @@ def as_polynomials(operators: Sequence[Matrix], A: Matrix, f: Element) -> Matrix
 
 
 def _generates(A: Matrix, f: Element, operators: Sequence[Matrix]) -> bool:
-    """Whether the operators are found to be polynomials in ``A``, whose minimal polynomial is ``f``."""
+    """Whether the operators are seen to be polynomials in ``A``, of minimal polynomial ``f``."""
     if f.degree() == A.nrows():
         return all(commute(A, B) for B in operators)
     return f.degree() <= 2 * len(operators) and as_polynomials(operators, A, f) is not None

@@ -10,7 +10,7 @@ from .matrices import sort_keys
 
 
 def _signature(field: Field) -> object:
-    """Sage tells fields apart by details such as their LaTeX name; these are the ones that matter."""
+    """What matters of a field; Sage also tells fields apart by details like a LaTeX name."""
     if kinds.is_finite(field):
         modulus = [int(c) for c in field.modulus().list()] if field.degree() > 1 else []
         return int(field.characteristic()), modulus, modulus and field.variable_name()

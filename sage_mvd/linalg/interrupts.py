@@ -21,7 +21,11 @@ _deferring = False
 @contextmanager
 def deferred_if_brief(steps: float) -> Iterator[None]:
     global _deferring
-    if _deferring or steps > _BRIEF_STEPS or threading.current_thread() is not threading.main_thread():
+    if (
+        _deferring
+        or steps > _BRIEF_STEPS
+        or threading.current_thread() is not threading.main_thread()
+    ):
         yield
         return
     received = []
@@ -32,4 +36,4 @@ def deferred_if_brief(steps: float) -> Iterator[None]:
     finally:
         _deferring = False
         if received:
-            signal.raise_signal(signal.SIGINT)
+            raise KeyboardInterrupt

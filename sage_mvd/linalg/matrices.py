@@ -205,7 +205,7 @@ def frozen_copy(A: Matrix) -> Matrix:
 def map_entries(A: Matrix, function: Callable[[Element], Element], field: Field) -> Matrix:
     if is_empty(A):
         return zeros(field, *A.dimensions())
-    return backend(field).new(*A.dimensions(), [function(e) for e in A.list()])
+    return backend(field).new(A.nrows(), A.ncols(), [function(e) for e in A.list()])
 
 
 def sort_keys(A: Matrix) -> list[tuple[Any, ...]]:

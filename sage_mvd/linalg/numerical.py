@@ -88,18 +88,18 @@ class Doubles:
     def svd(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         from scipy import linalg
 
-        return linalg.svd(A, full_matrices=False, lapack_driver="gesvd")  # type: ignore[no-any-return]
+        return linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
 
     def column_space(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The left singular vectors and the singular values."""
         if A.shape[1] > 2 * len(A):
-            A = np.linalg.qr(A.T, mode="r").T
+            A = np.transpose(np.linalg.qr(A.T, mode="r"))
         return self.svd(A)[:2]
 
     def eig(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         from scipy import linalg
 
-        return linalg.eig(A)  # type: ignore[no-any-return]
+        return linalg.eig(A)
 
     def solve(self, A: np.ndarray, B: np.ndarray) -> np.ndarray:
         """Raises ``LinAlgError`` if ``A`` is singular."""

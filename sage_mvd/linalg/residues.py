@@ -18,7 +18,7 @@ from .._sage import GF, QQ, ZZ, Element, Field, Matrix, previous_prime
 from .backends import backend, integers
 from .backends.pari_stack import run
 from .backends.restriction import NumberFieldBackend
-from .matrices import from_array
+from .matrices import array, from_array
 from .polynomials import polynomial_ring, roots
 
 #: Sage stores matrices modulo primes below ``2^WORD_BITS`` as doubles, in every version.
@@ -27,7 +27,7 @@ WORD_BITS = 23
 
 def word_field() -> Field:
     """A field as fast as the residue field of a first place."""
-    return GF(65521)
+    return GF(integers.PRIME)
 
 
 def _restriction(field: Field) -> NumberFieldBackend | None:
@@ -74,7 +74,7 @@ class Place:
 
     @cached_property
     def _kernel(self) -> tuple[np.ndarray, np.ndarray]:
-        """A reduced basis of the residue-zero lattice, and ``(modulus, 0, ..., 0)`` in that basis."""
+        """A reduced basis of the residue-zero lattice, and ``(modulus, 0, ..., 0)`` in it."""
         rows = np.identity(self.degree, dtype=object)
         rows[:, 0] = -self.powers
         rows[0, 0] = self.modulus
@@ -119,7 +119,7 @@ class Place:
                 if denominator != 1:
                     scale = ~denominator
                     entries = [e * scale for e in entries]
-                return backend(self.field).new(*residues.shape, entries)
+                return backend(self.field).new(len(residues), residues.shape[1], entries)
             b = self._denominator(flat[large[0]])
             if not b.any():
                 break
@@ -153,7 +153,7 @@ class IntegerModel:
         return Place.below(self.field, bound, self.denominators)
 
     def growing_places(self, rng: Random) -> Iterator[Place]:
-        """Places at random primes, each twice as long as the last, while an answer could need it."""
+        """Places at random primes of doubling length, while an answer could need them."""
         bits = WORD_BITS
         while bits < 16 * self.degree * (self.bits + 16):
             yield self.place(rng.randrange(2 ** (bits - 1), 2**bits))
@@ -194,5 +194,5 @@ class IntegerModel:
 
 def lift(A: Matrix) -> np.ndarray:
     """A matrix over a prime field, as an array of Python integers."""
-    cells = backend(A.base_ring()).array(A)
+    cells = array(A)
     return np.frompyfunc(int, 1, 1)(cells) if cells.dtype == object else cells.astype(object)

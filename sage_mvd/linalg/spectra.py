@@ -28,7 +28,7 @@ _LONG_SEQUENCE = 16
 
 
 def annihilator(row: Matrix, step: Step) -> tuple[Element, list[Matrix]]:
-    """The least monic ``f`` with ``row * f(A) = 0``, and the rows ``row * A^i`` for ``i < deg f``."""
+    """The least monic ``f`` with ``row * f(A) = 0``, and ``row * A^i`` for ``i < deg f``."""
     sequence, length = [row], 4
     while True:
         length = min(length, row.ncols())

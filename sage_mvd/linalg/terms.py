@@ -134,19 +134,24 @@ class Terms:
         vector = mat.take(self.vectors, range(1))
         if has_independent_rows(self.left) and has_independent_rows(self.right):
             return Terms(self.left, self.right, vector, (self.rank,))
-        return Terms.of_matrix(mat.product(mat.transpose(self.left), self.right), vector)
+        if kinds.is_floating(self.field):
+            return Terms.of_matrix(mat.product(mat.transpose(self.left), self.right), vector)
+        right, left = _echelon_left(*_echelon_left(self.left, self.right)[::-1])
+        return Terms(left, right, vector, (left.nrows(),))
 
     def canonical(self) -> Terms:
         """The same terms with each ``left_l`` in echelon form, which fixes all the factors."""
         if self.rank == len(self.sizes):
             right = mat.scale_rows(self.right, mat.leading_cells(self.left))
             return Terms(mat.unit_rows(self.left), right, self.vectors, self.sizes)
-        lefts, rights = [], []
-        for left, right in map(self.block, range(len(self.sizes))):
-            reduced, pivots = echelon(left)
-            lefts.append(reduced)
-            rights.append(mat.product(mat.transpose(mat.take(left, columns=pivots)), right))
+        lefts, rights = zip(*(_echelon_left(*self.block(i)) for i in range(len(self.sizes))))
         return Terms(mat.stack(lefts), mat.stack(rights), self.vectors, self.sizes)
+
+
+def _echelon_left(left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
+    """Factors of the same ``left^T right``, the first in echelon form with no zero rows."""
+    reduced, pivots = echelon(left)
+    return reduced, mat.product(mat.transpose(mat.take(left, columns=pivots)), right)
 
 
 def has_independent_rows(A: Matrix) -> bool:

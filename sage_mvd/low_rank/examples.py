@@ -20,7 +20,7 @@ def _killing(space: Space, columns: Sequence[int]) -> Matrix:
 
 
 def cheap(space: Space) -> list[tuple[int, Matrix]]:
-    """Ranks and points: the basis, and members with as many zero columns as linear algebra gives."""
+    """Ranks and points: the basis, and members with as many zero columns as possible."""
     if "cheap" not in space.memory:
         _, n, dimension = space.shape
         best = la.identity(space.base, dimension)

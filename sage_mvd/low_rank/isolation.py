@@ -9,6 +9,7 @@ import signal
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NoReturn, TypeVar
 
 from .._work import LimitReached, Work
@@ -32,7 +33,7 @@ def _child(compute: Callable[[], Any], pipe: int) -> NoReturn:
 
 
 def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Result:
-    """The result of ``compute()``, or ``LimitReached``; here a step is a nanosecond on the clock."""
+    """The result of ``compute()``, or ``LimitReached``. A step is a nanosecond on the clock."""
     reading, writing = os.pipe()
     start = time.monotonic()
     with warnings.catch_warnings():
@@ -47,8 +48,11 @@ def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Resul
             ready = select.select([stream], [], [], min(steps / _STEPS_A_SECOND, _LONGEST_WAIT))[0]
             data = stream.read() if ready else b""
     finally:
-        os.kill(child, signal.SIGKILL)
-        os.waitpid(child, 0)
+        # Once GAP is loaded, its signal handler may have collected the child.
+        with suppress(ChildProcessError, ProcessLookupError):
+            if not os.waitpid(child, os.WNOHANG)[0]:
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
     work.spend(min(work.remaining, (time.monotonic() - start) * _STEPS_A_SECOND))
     if not data:
         raise LimitReached

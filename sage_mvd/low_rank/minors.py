@@ -98,11 +98,13 @@ def _modular_search(space: Space, rank: int, shape: tuple[int, int], work: Work)
         images = la.product(found[0], la.flatten(reduced.basis))
         if la.rank(la.flatten(reduced.basis)) < len(space.basis):
             return None
-        rows = residues.lift(la.unit_rows(images)) if found[1] else []
+        rows = residues.lift(la.unit_rows(images))
         guesses = [place.reconstruct(row[None]) for row in rows]
         if all(guess is not None for guess in guesses):
             lifted = la.solve_left(flat, la.stack([la.take(flat, []), *guesses]))
-            if lifted is not None and space.keep(lifted, rank).nrows() == found[1]:
+            if lifted is None:
+                continue
+            if len(la.equal_rows(la.unit_rows(space.keep(lifted, rank)))) == found[1]:
                 return lifted
     return None
 

@@ -28,7 +28,7 @@ def shifts(variables: int, degree: int) -> np.ndarray:
 
 
 def subsets(size: int, chosen: int) -> tuple[np.ndarray, np.ndarray]:
-    """The subsets, a row each; and in the same places, the number of the subset less that member."""
+    """The subsets, a row each; and for each member, the number of the subset without it."""
     number = {subset: i for i, subset in enumerate(combinations(range(size), chosen - 1))}
     members = list(combinations(range(size), chosen))
     return np.array(members), np.array(

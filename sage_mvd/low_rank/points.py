@@ -24,7 +24,7 @@ _DRAWS = 24
 
 
 def joint_eigenvalues(slices: Sequence[Matrix], B: Matrix) -> Iterator[list[Any]]:
-    """All ``x`` over the field with ``c S_k = x_k c B`` for one ``c``; ``B`` has independent rows."""
+    """All ``x`` with ``c S_k = x_k c B`` for one ``c``; ``B`` has independent rows."""
     pending: list[tuple[Matrix, list[Any]]] = [(la.identity(B.base_ring(), B.nrows()), [])]
     while pending:
         rows, values = pending.pop()
@@ -41,7 +41,7 @@ def joint_eigenvalues(slices: Sequence[Matrix], B: Matrix) -> Iterator[list[Any]
 
 
 def candidates(kernel: Matrix, shifts: np.ndarray, work: Work) -> Matrix | None:
-    """Finitely many rows among which are all the solutions, or ``None`` if the kernel is too big."""
+    """Finitely many rows that include all the solutions, or ``None`` if the kernel is too big."""
     field, size = kernel.base_ring(), kernel.nrows()
     if size > shifts.shape[1]:
         return None

@@ -37,7 +37,7 @@ class SpanningSet:
 
 
 def affine_multiples(directions: Matrix, offset: Matrix, status: str) -> tuple[Matrix, str]:
-    """For an offset with these coefficients in the span: the shifts that give zero or a multiple."""
+    """For an offset within the span: the coefficients that give zero or a multiple."""
     field = offset.base_ring()
     listed = (
         (la.size(field) - 1) * directions.nrows() <= MOST_LISTED if directions.nrows() else True

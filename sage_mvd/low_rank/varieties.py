@@ -94,7 +94,7 @@ class Variety:
             self._add_charts(basis)
 
     def _add_quadric(self, quadric: Element, span: Matrix, basis: Sequence[Element]) -> None:
-        """By Hasse and Minkowski, PARI decides whether an irreducible quadric has a smooth point."""
+        """PARI decides whether an irreducible quadric has a smooth point."""
         variables = self.ring.gens()
         hessian = [[QQ(quadric.derivative(x, y)) for x in variables] for y in variables]
         form = la.product(span, la.from_rows(QQ, hessian, len(variables)), la.transpose(span))
@@ -126,7 +126,7 @@ class Variety:
             self._add_affine([*basis, *variables[:lead], variables[lead] - 1], len(self.subspaces))
 
     def _add_affine(self, equations: Sequence[Element], known: int) -> None:
-        """A positive dimension is cut down by fixing a variable: to every value, if there are few."""
+        """Cut a positive dimension by fixing a variable: to every value, if there are few."""
         basis = _groebner(self.ring, equations)
         if any(g.is_constant() for g in basis):
             return

@@ -65,7 +65,7 @@ class _Search:
 
     def _extend(self, residues: np.ndarray, start: int, depth: int, rank: int) -> np.ndarray | None:
         self.work.spend(self.node_cost)
-        table, inside = self.table, ~residues.any(axis=1)
+        table, inside = self.table, np.asarray(~residues.any(axis=1))
         if not depth:
             return self._spanning(np.flatnonzero(inside), rank)
         units = table.unit_rows(residues)

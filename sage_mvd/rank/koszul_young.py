@@ -28,7 +28,7 @@ from .state import AXES, ORDERS, Core, Order, State
 
 
 def _flattening(slices: Sequence[Matrix]) -> Matrix:
-    """Block rows for the ``(a + 1)``-subsets, columns for the ``a``-subsets; the inner ones last."""
+    """Block rows for ``(a + 1)``-subsets, and columns for ``a``-subsets, the inner ones last."""
     field, a, (m, n) = slices[0].base_ring(), len(slices) // 2, slices[0].dimensions()
     inner = [tuple(j for j in range(a + 1) if j != i) for i in range(a + 1)]
     small = [s for s in combinations(range(len(slices)), a) if s not in inner] + inner
@@ -94,7 +94,7 @@ def degrees(core: Core) -> range:
 
 def attempt_bound(state: State, a: int, work: Work) -> None:
     core, field = state.core, transport.working_field(state.core.field)
-    for order in state.while_open(AXES):
+    for order in state.while_open(AXES * transport.tries(field)):
         cost = _cost(field, *core.shape(order)[:2], a)
         if _reach(core, order, a) > state.lower.value and cost <= work.remaining / 4:
             work.spend(cost)

@@ -15,7 +15,6 @@ from ..linalg import kinds, residues, subfields
 Method = Callable[[Sequence[Matrix], Work], "la.Terms | None"]
 
 _SMALLEST_FIELD = 120
-_SMALL_FIELD_TRIES = 3
 
 
 def image(slices: Sequence[Matrix], rng: Random) -> list[Matrix]:
@@ -27,6 +26,11 @@ def image(slices: Sequence[Matrix], rng: Random) -> list[Matrix]:
         model = residues.IntegerModel(slices)
         return model.reduce(next(model.growing_places(rng)))
     return la.Enlargement(field, _SMALLEST_FIELD).up(slices)
+
+
+def tries(field: Field) -> int:
+    """How often to repeat a random choice that may fail to be generic."""
+    return 5 if la.size(field) < 2**12 else 2 if la.size(field) < 2**20 else 1
 
 
 def working_field(field: Field) -> Field:
@@ -53,7 +57,7 @@ def _through_primes(method: Method, slices: Sequence[Matrix], work: Work) -> la.
 def _through_extension(method: Method, slices: Sequence[Matrix], work: Work) -> la.Terms | None:
     larger = la.Enlargement(slices[0].base_ring(), _SMALLEST_FIELD)
     lifted = larger.up(slices)
-    for _ in range(_SMALL_FIELD_TRIES if la.size(larger.field) < 2**12 else 1):
+    for _ in range(tries(larger.field)):
         if found := method(lifted, work):
             # A unique decomposition's normal form lies in the base field if the terms do.
             normal = found.merged().canonical()

@@ -25,7 +25,7 @@ def encoder(field: Field) -> Callable[[Element], int]:
 def decoder(field: Field) -> Callable[[int], Element]:
     """The inverse of :func:`encoder`."""
     if field.degree() == 1:
-        return field  # type: ignore[no-any-return]
+        return field
     method: Callable[[int], Element] = getattr(field, "from_integer", None) or field.fetch_int
     return method
 

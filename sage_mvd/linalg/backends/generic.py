@@ -77,7 +77,7 @@ class Backend:
         return self.cells(A.list()).reshape(A.dimensions())
 
     def from_array(self, cells: np.ndarray) -> Matrix:
-        return self.new(*cells.shape, cells.ravel().tolist())
+        return self.new(len(cells), cells.shape[1], cells.ravel().tolist())
 
     def scatter(
         self, shape: tuple[int, int], rows: np.ndarray, columns: np.ndarray, cells: np.ndarray

@@ -67,7 +67,9 @@ class PariBackend(FiniteBackend):
         if min(B.dimensions()) < _THIN:
             return lambda A: A * B
         right = self._converted(B)
-        return lambda A: run(lambda: self.from_pari(self.to_pari(A) * right), self._steps(A, B.ncols()))
+        return lambda A: run(
+            lambda: self.from_pari(self.to_pari(A) * right), self._steps(A, B.ncols())
+        )
 
     def expands_to(
         self, left: Matrix, right: Matrix, weights: np.ndarray, slices: Sequence[Matrix]
@@ -78,7 +80,9 @@ class PariBackend(FiniteBackend):
             diagonal = self.to_pari(self.from_array(w[None])).Vec().concat()
             return bool(U.matmuldiagonal(diagonal) * V == self.to_pari(Z))
 
-        return all(run(partial(gives, w, Z), self._steps(Z, len(w))) for w, Z in zip(weights, slices))
+        return all(
+            run(partial(gives, w, Z), self._steps(Z, len(w))) for w, Z in zip(weights, slices)
+        )
 
     def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
         if min(A.dimensions()) < 2 * _THIN:

@@ -167,7 +167,9 @@ class CyclotomicBackend(NumberFieldBackend):
         places = places if rows is None else places.take(rows, axis=0)
         places = places if columns is None else places.take(columns, axis=1)
         chosen = self.prime.take(A._rational_matrix(), None, places.ravel().tolist())
-        return self.new(*places.shape, self.from_coordinates(self.prime.array(chosen).T))
+        return self.from_array(
+            self.cells(self.from_coordinates(self.prime.array(chosen).T)).reshape(places.shape)
+        )
 
     def combine(self, slices: Sequence[Matrix], cells: np.ndarray) -> Matrix:
         return self.from_array(np.tensordot(cells, [self.array(Z) for Z in slices], 1))

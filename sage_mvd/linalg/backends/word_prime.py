@@ -39,7 +39,7 @@ def residue_multiplier(B: np.ndarray, p: int) -> Callable[[np.ndarray], np.ndarr
 
 
 def raw_entries(A: Matrix) -> np.ndarray:
-    """Through Sage's pickle format, which is stable and a thousand times faster than ``numpy()``."""
+    """Through Sage's pickle format, which is stable and far faster than ``numpy()``."""
     (size, _, data), _ = A._pickle()
     cells = np.ndarray((A.nrows(), A.ncols()), _RAW_TYPES[size], data)
     return cells if size == 8 else cells.astype(np.int64)
