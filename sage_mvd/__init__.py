@@ -13,10 +13,12 @@ EXAMPLES::
     ([1, 2], [(1, 2), (1, -1)])
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING, Any
+
 from . import _sage  # noqa: F401  (first, so that a missing Sage is reported before NumPy is)
 
 # isort: split
-from . import io as io  # Not in __all__: a star import must not hide Python's own io.
 from . import tensors, witnesses
 from .batch import decompose_many
 from .decomposition import MatrixVectorDecomposition
@@ -24,9 +26,6 @@ from .diagonalization import simultaneous_diagonalization
 from .errors import ExtensionNeededError, HypothesisError, UndecidedError
 from .kronecker_form import KroneckerForm
 from .matrix_pencil import MatrixPencil
-from .min_rank import low_rank_matrices, minrank
-from .minrank_result import MinrankResult
-from .rank_bounds import RankBounds
 from .solve import decompose, decompose_disjoint_rows, galois_decomposition, jennrich
 from .tensor import TensorPencil
 from .uniqueness import (
@@ -38,6 +37,33 @@ from .uniqueness import (
     check_uniqueness,
 )
 from .verdict import Verdict
+
+if TYPE_CHECKING:
+    from .min_rank import low_rank_matrices, minrank
+    from .minrank_result import MinrankResult
+    from .rank_bounds import RankBounds
+
+# Loaded on first use, which keeps the import quick.
+_LAZY = {
+    "low_rank_matrices": "min_rank",
+    "minrank": "min_rank",
+    "MinrankResult": "minrank_result",
+    "RankBounds": "rank_bounds",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # io is not in __all__, so that a star import does not hide Python's own.
+    if name == "io":
+        return _import_module(".io", __name__)
+    if name in _LAZY:
+        return getattr(_import_module(f".{_LAZY[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "io"])
+
 
 __version__ = "1.0.0"
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from . import linalg as la
 from ._sage import (
     CDF,
     GF,
@@ -90,7 +91,7 @@ def _is_domain(ring: Field) -> bool:
 
 def common_ring(rings: Iterable[Field]) -> Field:
     distinct = list({id(ring): ring for ring in rings}.values()) or [QQ]
-    if len(distinct) == 1:
+    if all(la.same_field(ring, distinct[0]) for ring in distinct):
         return distinct[0]
     for ring in distinct:
         if not kinds.is_symbolic(ring):
@@ -121,10 +122,21 @@ def _from_float(entry: Element, field: Field) -> Element:
     return field(QQ(entry))
 
 
+def _copied(entry: Element, field: Field) -> Element:
+    """Into another copy of its field, such as the one that an old pickle gives."""
+    if field is QQ:
+        return entry
+    if kinds.is_finite(field):
+        return field(field.polynomial_ring()([int(c) for c in entry.polynomial().list()]))
+    return field([_copied(c, field.base_field()) for c in entry.list()])
+
+
 def converter(ring: Field, field: Field) -> Any:
     """The map to use on entries. Sage would also convert between unrelated fields, arbitrarily."""
     if field.has_coerce_map_from(ring) or ring is QQ or kinds.is_symbolic(ring):
         return field
+    if la.same_field(ring, field):
+        return lambda entry: _copied(entry, field)
     if kinds.is_floating(field) and not ring.characteristic():
         if hasattr(ring.one(), "center") or hasattr(ring.one(), "mid"):
             return lambda e: field(e.mid() if hasattr(e, "mid") else e.center())

@@ -30,7 +30,7 @@ class RankBounds(SageObject):
         sage: bounds = tensors.w_state().rank_bounds(); bounds
         Rank 3
           at least 3: the direct sum condition fails, so the rank exceeds 2
-          at most 3: the Kronecker form of the two slices along axis 2
+          at most 3: evaluation of the pencil of the two slices along axis 2
         sage: TestSuite(bounds).run()
     """
 

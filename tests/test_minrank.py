@@ -286,3 +286,14 @@ def test_tampered_results_fail(rows):
     assert not MinrankResult(spanning, points[1:], status, method, rank, *rest).verify()
     heavier = matrix(QQ, [[1, 2, 0][: len(rows)]])
     assert not MinrankResult(spanning, heavier, status, method, rank + 1, *rest).verify()
+
+
+def test_solutions_over_an_extension_do_not_count():
+    K = QuadraticField(2)
+    conjugates, rational = low(K, 7, 7, 2), low(QQ, 7, 7, 2)
+    parts = [conjugates.apply_map(lambda e, i=i: e[i], QQ) for i in (0, 1)]
+    basis = mix([*parts, rational, *(random_matrix(QQ, 7, 7) for _ in range(3))])
+    for seed in range(4):
+        found = low_rank_matrices(basis, 2, seed=seed)
+        assert up_to_scale(found.matrices()) == up_to_scale([rational]) and found.is_complete()
+    assert len(low_rank_matrices([M.change_ring(K) for M in basis], 2).matrices()) == 3

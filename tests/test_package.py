@@ -14,7 +14,7 @@ ROOT = Path(sage_mvd.__file__).parent
 
 #: From the bottom up. A module imports only from its own layer and those before it.
 LAYERS = [
-    {"_sage", "_work", "_display", "errors"},
+    {"_sage", "_work", "_isolation", "_display", "errors"},
     {"linalg"},
     {"_checker", "witnesses"},
     {"algorithms"},

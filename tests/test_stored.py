@@ -30,6 +30,6 @@ def test_a_stored_sample_opens(path, expected):
     assert thing == original and hash(thing) == hash(original)
     assert not hasattr(thing, "verify") or thing.verify()
     if hasattr(thing, "is_proved"):
-        generator = original.embedding().domain().gen()
-        assert thing.is_proved() == original.is_proved()
-        assert thing.embedding()(generator) == original.embedding()(generator)
+        images = [str(f(f.domain().gen())) for f in (thing.embedding(), original.embedding())]
+        assert thing.is_proved() == original.is_proved() and images[0] == images[1]
+        assert thing.residual(original.tensor()) == 0

@@ -10,7 +10,7 @@ the slices themselves, taken in turn, separate all the terms.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 from random import Random
 
@@ -53,32 +53,42 @@ class Diagonalization:
 class _Block:
     Y: Matrix
     X: Matrix
+    #: Whether each row is a term of its own, so that nothing is left to split.
+    is_simple: bool
     #: How many combinations in a row have been scalar on this block.
     idle: int = 0
 
     def is_settled(self, patience: int | None) -> bool:
-        return bool(self.Y.nrows() == 1 or self.idle == patience)
+        return self.is_simple or self.idle == patience
+
+    def sizes(self) -> list[int]:
+        return [1] * self.Y.nrows() if self.is_simple else [self.Y.nrows()]
 
     def split(self, A: Matrix, rng: Random) -> list[_Block] | None:
         if A.is_scalar():
-            return [_Block(self.Y, self.X, self.idle + 1)]
+            return [replace(self, idle=self.idle + 1)]
         found = la.eigenbasis(A, rng)
         if found is None:
             return None
-        P, sizes = found
-        field = A.base_ring()
-        Y = la.array(la.product(P, self.Y))
-        X = la.array(la.product(self.X, la.inverse(P)))
+        P, spans = found[0], la.ranges(found[1])
+        Y, X = la.product(P, self.Y), la.product(self.X, la.inverse(P))
+        simple = [span[0] for span in spans if len(span) == 1]
+        groups: list[tuple[Sequence[int], bool]] = [
+            (simple, True),
+            *((span, False) for span in spans if len(span) > 1),
+        ]
         return [
-            _Block(la.from_array(field, Y[span]), la.from_array(field, X[:, span]))
-            for span in la.ranges(sizes)
+            _Block(la.take(Y, kept), la.take(X, columns=kept), flag)
+            for kept, flag in groups
+            if kept
         ]
 
 
 def _refine(
     frame: la.Frame, combinations: Iterable[Matrix], patience: int | None, rng: Random
 ) -> Diagonalization | None:
-    blocks = [_Block(la.identity(frame.matrix.base_ring(), frame.rank), frame.inverse)]
+    identity = la.identity(frame.matrix.base_ring(), frame.rank)
+    blocks = [_Block(identity, frame.inverse, frame.rank == 1)]
     remaining = iter(combinations)
     while not all(block.is_settled(patience) for block in blocks):
         if (C := next(remaining, None)) is None:
@@ -93,7 +103,7 @@ def _refine(
                 return None
         blocks = refined
     Y, X = la.stack([block.Y for block in blocks]), la.augment([block.X for block in blocks])
-    return Diagonalization(frame, Y, X, tuple(block.Y.nrows() for block in blocks))
+    return Diagonalization(frame, Y, X, tuple(size for block in blocks for size in block.sizes()))
 
 
 def diagonalize(slices: Sequence[Matrix], work: Work, randomly: bool) -> Diagonalization | None:
@@ -105,8 +115,11 @@ def diagonalize(slices: Sequence[Matrix], work: Work, randomly: bool) -> Diagona
     patience, rng = None, work.rng
     if randomly:
         patience = la.draws_needed(slices[0].base_ring(), _ODDS * min(slices[0].dimensions()))
-    if patience is None or len(slices) <= patience + 1:
-        return _refine(la.Frame.of(slices), work.track(slices, "splitting"), None, rng)
+    if patience is None or len(slices) <= patience + 3:
+        # The first slice comes last, since it is often the frame itself.
+        return _refine(
+            la.Frame.of(slices), work.track([*slices[1:], slices[0]], "splitting"), None, rng
+        )
     combinations = (la.random_combination(slices, rng) for _ in count())
     frame = la.Frame.of(combinations, patience)
     return (

@@ -253,6 +253,5 @@ def elimination_cost(field: Field, nrows: int, ncols: int, nonzero: float | None
     chosen = backend(field)
     entries = float(min(nrows * ncols, 10**100))
     converted = entries if nonzero is None or not chosen.is_packed else nonzero
-    return (
-        converted * chosen.cell_cost + entries * min(nrows, ncols, 10**100) * chosen.cost + 50_000
-    )
+    arithmetic = entries * (10 + min(nrows, ncols, 10**100) * chosen.cost)
+    return converted * chosen.cell_cost + arithmetic + 50_000

@@ -13,8 +13,9 @@ def primary_form(C: Matrix) -> tuple[Matrix, tuple[tuple[Element, int], ...]]:
     """Rows ``v, v C, v C^2, ...`` for each elementary divisor in turn, and the divisors."""
     nothing, step = zeros(C.base_ring(), 0, C.nrows()), multiplier(C)
     rows, divisors = [nothing], []
-    for f, most in factor(minimal_polynomial(C)):
-        N = evaluate(f, C)
+    minimal = minimal_polynomial(C)
+    for f, most in factor(minimal):
+        N = evaluate(f, C) if f != minimal else zeros(C.base_ring(), *C.dimensions())
         kernels = [nothing, *map(left_kernel, krylov(N, multiplier(N), most)), nothing]
         for e in range(1, most + 1):
             known = stack([kernels[e - 1], product(kernels[e + 1], N)])

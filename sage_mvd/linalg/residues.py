@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import count, takewhile
 from random import Random
 
 import numpy as np
@@ -152,12 +153,12 @@ class IntegerModel:
     def place(self, bound: int) -> Place:
         return Place.below(self.field, bound, self.denominators)
 
-    def growing_places(self, rng: Random) -> Iterator[Place]:
-        """Places at random primes of doubling length, while an answer could need them."""
-        bits = WORD_BITS
-        while bits < 16 * self.degree * (self.bits + 16):
+    def growing_places(self, rng: Random, small: int = 1) -> Iterator[Place]:
+        """Random places: some at small primes, then at doubling lengths while that could help."""
+        longer = (62 * 2**i for i in count())
+        most = 16 * self.degree * (self.bits + 16)
+        for bits in [*[WORD_BITS] * small, *takewhile(lambda bits: bits < most, longer)]:
             yield self.place(rng.randrange(2 ** (bits - 1), 2**bits))
-            bits = max(62, 2 * bits)
 
     def _weights(self, place: Place) -> np.ndarray:
         """What each plane of each slice is multiplied by."""

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from math import comb
 
 from .. import linalg as la
+from .._isolation import run_within
 from .._sage import Element, Field, Matrix, PolynomialRing
 from .._work import Work
 from . import monomials
-from .isolation import run_within
 from .minors import equations
 from .problem import COMPLETE, INFINITE, Plan, Solutions, Space, from_subspaces, steps
 from .varieties import Variety

@@ -8,19 +8,18 @@ unknowns, and no division by factorials, this works in every characteristic.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import comb
 
 import numpy as np
 
 from .. import linalg as la
-from .._sage import Field, Matrix
+from .._sage import QQ, Element, Field, Matrix, matrix
 from .._work import Work
-from ..linalg import kinds, residues
 from . import monomials, points
 from .problem import Plan, Solutions, Space, steps
 
-# Over a number field, systems that cost more than this are first solved modulo primes.
-_EXACT_STEPS = 10**8
+_HIGHEST_PROLONGED_RANK = 8
 
 
 def equations(basis: Sequence[Matrix], size: int) -> Matrix:
@@ -66,65 +65,78 @@ def _projections(m: int, n: int, dimension: int, rank: int) -> list[tuple[int, i
     return list(dict.fromkeys([(m, n), whole]))
 
 
-def _search(
-    space: Space, rank: int, shape: tuple[int, int], work: Work
-) -> tuple[Matrix, int] | None:
-    """All the solutions, and the dimension of the kernel. A projection can only add candidates."""
+def _prolonged(system: Matrix, variables: int, degree: int) -> Matrix:
+    """The equations of one degree less, times each variable."""
+    basis = la.row_basis(system)
+    padded = la.augment([basis, la.zeros(basis.base_ring(), basis.nrows(), 1)])
+    blocks = []
+    for shift in monomials.shifts(variables, degree):
+        sources = np.full(monomials.count(variables, degree), basis.ncols())
+        sources[shift] = np.arange(len(shift))
+        blocks.append(la.take(padded, columns=sources.tolist()))
+    return la.stack(blocks)
+
+
+@lru_cache(maxsize=64)
+def _numerator(m: int, n: int, rank: int) -> Element:
+    """Of the Hilbert series of the matrices of this rank (Abhyankar; Conca and Herzog)."""
+    ring, sizes = la.polynomial_ring(QQ), range(1, rank + 1)
+    rows = [
+        [ring([comb(m - i, k) * comb(n - j, k) for k in range(n)]) for j in sizes] for i in sizes
+    ]
+    return matrix(rows).det().shift(-comb(rank, 2))
+
+
+def _expected_kernel(shape: tuple[int, int, int], rank: int, degree: int) -> int:
+    """For a generic space; not positive once there is no solution."""
+    m, n, dimension = shape
+    h, cuts = _numerator(m, n, rank), (m - rank) * (n - rank) - dimension
+    if cuts < 0:
+        return int(sum(h[i] * monomials.count(-cuts, degree - i) for i in range(degree + 1)))
+    return int(sum(h[degree - i] * (-1) ** i * comb(cuts, i) for i in range(degree + 1)))
+
+
+def _plan(space: Space, rank: int, shape: tuple[int, int], degree: int) -> Plan:
     field, (m, n, dimension) = space.base, space.shape
-    work.spend(_cost(field, *shape, dimension, rank))
-    basis = space.basis
-    if shape != (m, n):
-        left = la.random_matrix(field, shape[0], m, work.rng, 16)
-        right = la.random_matrix(field, n, shape[1], work.rng, 16)
-        basis = [la.product(left, Z, right) for Z in basis]
-    kernel = la.right_kernel(equations(basis, rank + 1))
-    found = points.candidates(kernel, monomials.shifts(dimension, rank + 1), work)
-    return None if found is None else (space.keep(found, rank), kernel.nrows())
+    cost = _cost(field, *shape, dimension, rank)
+    for d in range(rank + 2, degree + 1):
+        independent = monomials.count(dimension, d - 1) - max(
+            0, _expected_kernel(space.shape, rank, d - 1)
+        )
+        cost += la.elimination_cost(
+            field, independent * dimension, size := monomials.count(dimension, d), 50.0 * size
+        )
 
+    def run(work: Work) -> Solutions | None:
+        work.spend(cost)
+        basis = space.basis
+        if shape != (m, n):
+            # A projection can only add candidates.
+            left = la.random_matrix(field, shape[0], m, work.rng, 16)
+            right = la.random_matrix(field, n, shape[1], work.rng, 16)
+            basis = [la.product(left, Z, right) for Z in basis]
+        system = equations(basis, rank + 1)
+        for d in range(rank + 2, degree + 1):
+            system = _prolonged(system, dimension, d)
+        found = points.candidates(
+            la.right_kernel(system), monomials.shifts(dimension, degree), work
+        )
+        return None if found is None else Solutions(space.keep(found, rank))
 
-def _modular_search(space: Space, rank: int, shape: tuple[int, int], work: Work) -> Matrix | None:
-    """
-    Solutions lifted from a prime, if they are as many as the dimension of the kernel there.
-
-    Their monomials then span the kernel over the number field too, so there are no others. It is
-    the matrices that are reconstructed: they are often far smaller than their coefficients.
-    """
-    model, flat = residues.IntegerModel(space.basis), la.flatten(space.basis)
-    for place in model.growing_places(work.rng):
-        reduced = Space(model.reduce(place))
-        found = _search(reduced, rank, shape, work)
-        if found is None or found[0].nrows() < found[1]:
-            return None
-        images = la.product(found[0], la.flatten(reduced.basis))
-        if la.rank(la.flatten(reduced.basis)) < len(space.basis):
-            return None
-        rows = residues.lift(la.unit_rows(images))
-        guesses = [place.reconstruct(row[None]) for row in rows]
-        if all(guess is not None for guess in guesses):
-            lifted = la.solve_left(flat, la.stack([la.take(flat, []), *guesses]))
-            if lifted is None:
-                continue
-            if len(la.equal_rows(la.unit_rows(space.keep(lifted, rank)))) == found[1]:
-                return lifted
-    return None
+    return Plan(cost, run)
 
 
 def plans(space: Space, rank: int) -> Iterator[Plan]:
     m, n, dimension = space.shape
-    excess = monomials.count(dimension, rank + 1) - comb(m, rank + 1) * comb(n, rank + 1)
-    if rank >= n or excess > monomials.count(dimension, rank):
+    if rank >= n or dimension - 1 > (m - rank) * (n - rank):
         return
-    for shape in _projections(m, n, dimension, rank):
-
-        def exactly(work: Work, shape: tuple[int, int] = shape) -> Solutions | None:
-            found = _search(space, rank, shape, work)
-            return found and Solutions(found[0])
-
-        def by_primes(work: Work, shape: tuple[int, int] = shape) -> Solutions | None:
-            found = _modular_search(space, rank, shape, work)
-            return None if found is None else Solutions(found)
-
-        cost = _cost(space.base, *shape, dimension, rank)
-        if kinds.is_number_field(space.base) and cost > _EXACT_STEPS:
-            yield Plan(_cost(residues.word_field(), *shape, dimension, rank), by_primes)
-        yield Plan(cost, exactly)
+    excess = monomials.count(dimension, rank + 1) - comb(m, rank + 1) * comb(n, rank + 1)
+    if excess <= monomials.count(dimension, rank):
+        yield from (
+            _plan(space, rank, shape, rank + 1) for shape in _projections(m, n, dimension, rank)
+        )
+    if rank <= _HIGHEST_PROLONGED_RANK and excess > -monomials.count(dimension, rank + 1):
+        # With few equations, multiply them up to the degree at which the kernel stops growing.
+        kernels = [_expected_kernel(space.shape, rank, d) for d in range(rank * (n - rank) + 3)]
+        enough = [d for d in range(rank + 2, len(kernels)) if kernels[d] <= max(0, kernels[d - 1])]
+        yield from (_plan(space, rank, (m, n), degree) for degree in enough[:2])

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 from .. import linalg as la
+from .._isolation import run_bounded
 from .._work import Work
 from ..algorithms import kronecker
 from .problem import Plan, Solutions, Space, from_subspaces
@@ -15,8 +17,8 @@ def _solve(space: Space, rank: int, cost: float, work: Work) -> Solutions:
     if len(space.basis) == 1:
         return Solutions(space.keep(la.identity(space.base, 1), rank), least=space.rank_at([1]))
     if "kronecker" not in space.memory:
-        work.spend(cost)
-        space.memory["kronecker"] = kronecker.reduce_pencil(*space.basis)
+        reduce = partial(kronecker.reduce_pencil, *space.basis)
+        space.memory["kronecker"] = run_bounded(reduce, space.base, cost, work)
     reduction = space.memory["kronecker"]
     generic = space.shape[1] - len(reduction.column_indices)
     if generic <= rank:

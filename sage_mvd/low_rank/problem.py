@@ -72,6 +72,12 @@ def tall(matrices: Sequence[Matrix]) -> list[Matrix]:
     return [la.transpose(Z) if wide else Z for Z in matrices]
 
 
+def distinct(points: Matrix) -> Matrix:
+    """One of each direction, with leading coefficient 1. No row may be zero."""
+    units = la.unit_rows(points)
+    return la.take(units, [group[0] for group in la.equal_rows(units)])
+
+
 def steps(count: int) -> float:
     """A count of any size as a float."""
     return float(min(count, 10**200))

@@ -4,13 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from .. import linalg as la
+from .._isolation import run_bounded
 from .._sage import Matrix
 from .._work import LimitReached, Work
-from . import code, enumeration, examples, groebner, kernel_search, minors, pencil, support_minors
-from .problem import COMPLETE, INFINITE, PARTIAL, Plan, Solutions, Space, from_subspaces
+from ..linalg import kinds
+from . import (
+    code,
+    enumeration,
+    examples,
+    groebner,
+    kernel_search,
+    minors,
+    modular,
+    pencil,
+    support_minors,
+)
+from .problem import COMPLETE, INFINITE, PARTIAL, Plan, Solutions, Space, distinct, from_subspaces
 
 METHODS: dict[str, Callable[[Space, int], Iterator[Plan]]] = {
     "code": code.plans,
@@ -36,13 +49,25 @@ class Outcome(NamedTuple):
 def _outcome(space: Space, found: Solutions, method: str) -> Outcome:
     cells = la.array(found.points).tolist()
     counted = [i for i, x in enumerate(cells) if (x[0] if space.affine else any(x))]
-    points = la.unit_rows(la.take(found.points, counted))
-    distinct = la.take(points, [group[0] for group in la.equal_rows(points)])
-    return Outcome(distinct, found.status, method, found.least)
+    return Outcome(distinct(la.take(found.points, counted)), found.status, method, found.least)
+
+
+def _plans(name: str, space: Space, rank: int) -> Iterator[Plan]:
+    if name not in ("minors", "support_minors"):
+        yield from METHODS[name](space, rank)
+        return
+    if kinds.is_number_field(space.base):
+        yield from modular.plans(METHODS[name], space, rank)
+    for plan in METHODS[name](space, rank):
+        yield Plan(plan.cost, partial(_bounded, space, plan))
+
+
+def _bounded(space: Space, plan: Plan, work: Work) -> Solutions | None:
+    return run_bounded(partial(plan.run, work), space.base, plan.cost, work)
 
 
 def by_methods(space: Space, rank: int, names: list[str], work: Work) -> Outcome | None:
-    plans = [(name, plan) for name in names for plan in METHODS[name](space, rank)]
+    plans = [(name, plan) for name in names for plan in _plans(name, space, rank)]
     for name, plan in sorted(plans, key=lambda item: item[1].cost):
         with suppress(LimitReached):
             if work.affords(plan.cost) and (found := plan.run(work)):

@@ -10,14 +10,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import prod
 from typing import Any, NamedTuple
 
 from .. import linalg as la
+from .._isolation import run_bounded
 from .._sage import Element, Field, Matrix
 from .._work import Work
 from ..algorithms import kronecker
-from .completion import completed
+from .completion import complete, completed
 from .state import AXES, Core, Order, State
 
 Point = tuple[Element, Element]
@@ -154,16 +156,41 @@ def bound(core: Core, order: Order, first: Sequence[Any], second: Sequence[Any])
     return formula(_reduction(core, order, first, second))
 
 
-def _reduce_and_prove(
+def _solve_pair(
     state: State, order: Order, pair: Sequence[Sequence[Any]], work: Work
-) -> kronecker.Reduction:
-    m, n, p = state.core.shape(order)
-    work.spend(kronecker.cost(state.core.field, m, n))
-    reduction = _reduction(state.core, order, *pair)
+) -> list[la.Terms]:
+    """Record the lower bound from two combinations of the slices, and return their terms."""
+
+    def compute() -> tuple[int, list[la.Terms]]:
+        reduction = _reduction(state.core, order, *pair)
+        return formula(reduction), list(_terms(reduction))
+
+    field, (m, n, p) = state.core.field, state.core.shape(order)
+    value, terms = run_bounded(compute, field, kronecker.cost(field, m, n), work)
     which = "the two slices" if p == 2 else "two combinations of the slices"
     reason = f"the Kronecker form of {which} along axis {order[2]}"
-    state.prove(formula(reduction), "two_slices", (order, *map(tuple, pair)), reason)
-    return reduction
+    state.prove(value, "two_slices", (order, *map(tuple, pair)), reason)
+    return terms
+
+
+def _cyclic_terms(slices: Sequence[Matrix], work: Work) -> la.Terms | None:
+    """
+    One term more than the side, for a square pencil with a single invariant factor.
+
+    The resolvent gives the evaluations directly; over ``QQ`` the Kronecker form is far larger.
+    """
+    B, field, n = slices[1], slices[0].base_ring(), slices[0].nrows()
+    cost = n * la.elimination_cost(field, n, n) / 4
+    if B.ncols() != n or la.size(field) < 2 * n + 2 or cost > work.remaining / 2:
+        return None
+    work.spend(cost)
+    row, found = la.random_matrix(field, 1, n, work.rng), [(1, 0)]
+    rights = [row]
+    for t, _ in _points(field, 2 * n + 2)[1:]:
+        if len(found) <= n and (solution := la.solve_left(la.combine(slices, [1, -t]), row)):
+            found.append((t, 1))
+            rights.append(la.product(solution, B))
+    return complete(slices, [None, la.stack(rights), la.from_rows(field, found, 2)])
 
 
 def _in_pairs(state: State, order: Order, work: Work) -> None:
@@ -171,24 +198,25 @@ def _in_pairs(state: State, order: Order, work: Work) -> None:
     units, parts = la.identity(field, len(slices)), []
     for k in range(0, len(slices) - 1, 2):
         pair = la.take(units, [k, k + 1])
-        for part in _terms(_reduce_and_prove(state, order, pair.rows(), work)):
-            parts.append(
-                la.Terms.of_rank_one([part.left, part.right, la.product(part.vectors, pair)])
-            )
+        for part in _solve_pair(state, order, pair.rows(), work):
+            parts.append(replace(part, vectors=la.product(part.vectors, pair)))
     if len(slices) % 2:
         parts.append(la.Terms.of_matrix(slices[-1], la.take(units, [len(slices) - 1])))
-    which = (
-        "the Kronecker form of the two slices"
-        if len(slices) == 2
-        else "Kronecker forms of the slices in pairs"
-    )
+    which = "Kronecker forms of the slices in pairs"
+    if len(slices) == 2:
+        which = "the Kronecker form of the two slices"
     state.offer(la.Terms.joined(parts), order, "kronecker", f"{which} along axis {order[2]}")
 
 
 def attempt(state: State, work: Work) -> None:
     """The exact rank, if a mode has size 2 and the field is large enough."""
     for order in [order for order in AXES if state.core.shape(order)[2] == 2][:1]:
-        _in_pairs(state, order, work)
+        slices = state.core.slices(order)
+        if state.lower.value == slices[0].nrows() + 1 and (terms := _cyclic_terms(slices, work)):
+            reason = f"evaluation of the pencil of the two slices along axis {order[2]}"
+            state.offer(terms, order, "kronecker", reason)
+        if state.is_open:
+            _in_pairs(state, order, work)
 
 
 def attempt_restrictions(state: State, work: Work) -> None:
@@ -206,4 +234,4 @@ def attempt_restrictions(state: State, work: Work) -> None:
         for _ in range(min(p // 2 + 1, _RESTRICTIONS)):
             if state.lower.value < min(most, state.best):
                 pair = [la.random_elements(core.field, p, work.rng, 5) for _ in "ab"]
-                _reduce_and_prove(state, order, pair, work)
+                _solve_pair(state, order, pair, work)

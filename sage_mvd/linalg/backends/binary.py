@@ -51,7 +51,7 @@ class BinaryExtensionBackend(PackedBackend):
     def __init__(self, field: Field) -> None:
         super().__init__(field)
         self._degree = int(field.degree())
-        self.cost = 0.006 * self._degree**2 * (1 if self._degree <= 8 else 4)
+        self.cost = self._degree**2 * (0.001 if self._degree <= 8 else 0.004 * (self._degree - 8))
 
     def product(self, A: Matrix, B: Matrix) -> Matrix:
         return A._multiply_karatsuba(B)
@@ -67,7 +67,7 @@ class BinaryExtensionBackend(PackedBackend):
 class BinaryBackend(PackedBackend):
     """Over ``GF(2)`` a cell is 0 or 1."""
 
-    cost = 0.02
+    cost = 0.001
     cell_cost = 80.0
 
     def __init__(self, field: Field) -> None:

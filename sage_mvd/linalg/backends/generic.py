@@ -99,7 +99,7 @@ class Backend:
         return self.from_array(np.concatenate([self.array(block) for block in blocks]))
 
     def augment(self, blocks: Sequence[Matrix]) -> Matrix:
-        return self.from_array(np.hstack([self.array(block) for block in blocks]))
+        return self.from_array(np.concatenate([self.array(block) for block in blocks], axis=1))
 
     def scale_rows(self, A: Matrix, cells: np.ndarray) -> Matrix:
         return self.from_array(self.reduce(self.array(A) * cells[:, None]))

@@ -16,6 +16,8 @@ _RAW_PICKLE_VERSION = 10
 _RAW_TYPES = {1: np.uint8, 4: np.uint32, 8: np.int64}
 # Below this many multiply-adds, Sage's product beats the round trip through NumPy.
 _SMALL_PRODUCT = 64**3
+_SMALL_ECHELON = 200
+_LARGEST_FIELD_TO_SCAN = 2000
 # Slices are converted in groups of about this many entries, which bounds the memory.
 _GROUP_ENTRIES = 2**16
 
@@ -46,7 +48,7 @@ def raw_entries(A: Matrix) -> np.ndarray:
 
 
 class WordPrimeBackend(FiniteBackend):
-    cost = 0.15
+    cost = 0.1
     cell_cost = 10.0
 
     def __init__(self, field: Field) -> None:
@@ -79,11 +81,11 @@ class WordPrimeBackend(FiniteBackend):
         return self.from_array(dense)
 
     def transpose(self, A: Matrix) -> Matrix:
-        return self.from_array(self.array(A).T)
+        return A.transpose() if A.nrows() * A.ncols() <= 64 else self.from_array(self.array(A).T)
 
     def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
-        if columns is None and rows is not None and 16 * len(rows) < A.nrows():
-            return A.matrix_from_rows(list(rows))
+        if A.nrows() * A.ncols() <= 64 or (columns is None and 16 * len(rows or ()) < A.nrows()):
+            return super().take(A, rows, columns)
         cells = self.array(A)
         if rows is not None:
             cells = cells.take(rows, axis=0)
@@ -136,8 +138,20 @@ class WordPrimeBackend(FiniteBackend):
             for span, group in self._groups(slices)
         )
 
+    def echelon(self, A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
+        if A.nrows() * A.ncols() > _SMALL_ECHELON:
+            return super().echelon(A)
+        reduced = A.__copy__()
+        reduced._echelon_in_place_classical()
+        return reduced, tuple(reduced.pivots())
+
     def rank(self, A: Matrix) -> int:
         return int(A.__copy__().rank())
 
     def roots(self, f: Element) -> list[Element]:
-        return prime_field_roots(f)
+        if self.p > _LARGEST_FIELD_TO_SCAN:
+            return prime_field_roots(f)
+        points, values = np.arange(self.p), np.zeros(self.p, dtype=np.int64)
+        for c in reversed(f.list()):
+            values = (values * points + int(c)) % self.p
+        return [self.field(t) for t in np.flatnonzero(values == 0).tolist()]

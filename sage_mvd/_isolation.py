@@ -12,12 +12,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NoReturn, TypeVar
 
-from .._work import LimitReached, Work
+from ._sage import Field
+from ._work import LimitReached, Work
 
 Result = TypeVar("Result")
 
 _STEPS_A_SECOND = 10**9
 _LONGEST_WAIT = 10**8
+_SAFE_STEPS = 2 * 10**7
 
 
 def _child(compute: Callable[[], Any], pipe: int) -> NoReturn:
@@ -60,4 +62,16 @@ def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Resul
     if not succeeded:
         raise outcome
     result: Result = outcome
+    return result
+
+
+def run_bounded(compute: Callable[[], Result], field: Field, cost: float, work: Work) -> Result:
+    """For work of this estimated cost. Over an infinite field, entries can outgrow any estimate."""
+    if not work.affords(cost):
+        raise LimitReached
+    if cost > _SAFE_STEPS and not field.is_finite():
+        return run_within(compute, 0.7 * work.remaining, work)
+    remaining = work.remaining
+    result = compute()
+    work.remaining = min(work.remaining, remaining - cost)
     return result

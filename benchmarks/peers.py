@@ -1,0 +1,135 @@
+"""Other tools, where they do the same job."""
+
+import numpy as np
+from measure import bounded_seconds, seconds, size, table
+from tensorly import cp_to_tensor
+from tensorly.decomposition import parafac
+
+from sage_mvd import decompose, low_rank_matrices, minrank, simultaneous_diagonalization, tensors
+from sage_mvd._sage import GF, QQ, RDF, PolynomialRing, matrix
+
+
+def commuting_matrices(field, side, multiplicity):
+    T, _ = tensors.planted(field, (side, side, 8), [multiplicity] * (side // multiplicity), seed=0)
+    inverse = ~sum(T.decompose().matrices())
+    return [Z * inverse for Z in T.slices()]
+
+
+def sage_eigenspaces(matrices):
+    """Each matrix in turn splits the eigenspaces of those before it."""
+    spaces = [matrices[0].row_ambient_module()]
+    for A in matrices:
+        done = [V for V in spaces if V.dimension() == 1]
+        pairs = [(V, A.restrict(V, check=False)) for V in spaces if V.dimension() > 1]
+        parts = (
+            E.basis_matrix() * V.basis_matrix()
+            for V, B in pairs
+            for _, E in B.eigenspaces_left(format="galois")
+        )
+        spaces = done + [basis.row_space() for basis in parts]
+    return spaces
+
+
+def meataxe_seconds(matrices):
+    from sage.libs.gap.libgap import libgap
+
+    converted, field = libgap(matrices), libgap.GF(matrices[0].base_ring().cardinality())
+    components = libgap.eval("MTX.HomogeneousComponents")
+    return bounded_seconds(lambda: components(libgap.GModuleByMats(converted, field)))
+
+
+def diagonalization():
+    def row(field, side, multiplicity):
+        matrices = commuting_matrices(field, side, multiplicity)
+        ours = seconds(lambda: simultaneous_diagonalization(matrices))
+        sage = bounded_seconds(lambda: sage_eigenspaces([A.__copy__() for A in matrices]))
+        gap = meataxe_seconds(matrices) if field.is_finite() else "finite fields only"
+        return (
+            "QQ" if field is QQ else f"GF({field.order()})",
+            f"{side}, {multiplicity}",
+            ours,
+            sage,
+            gap,
+        )
+
+    cases = [(GF(2), 128, 4), (GF(251), 16, 1), (GF(251), 128, 1), (GF(65521), 128, 4), (QQ, 48, 1)]
+    header = [
+        "Field",
+        "Side, multiplicity",
+        "sage_mvd (s)",
+        "Sage's eigenspaces (s)",
+        "GAP's MeatAxe (s)",
+    ]
+    table("Eight commuting matrices", header, (row(*case) for case in cases))
+
+
+def ideal_of_minors(offset, basis, rank):
+    ring = PolynomialRing(offset.base_ring(), len(basis), "x")
+    general = sum(
+        (t * M.change_ring(ring) for t, M in zip(ring.gens(), basis)), matrix(ring, offset)
+    )
+    return ring.ideal(
+        ring.ideal(general.minors(rank + 1)).groebner_basis("libsingular:std")
+    ).variety()
+
+
+def planted_low_rank(field, m, n, count, rank):
+    basis = tensors.random(field, (m, n, count), seed=0).slices()
+    return tensors.random(field, (m, n, 1), rank, seed=1).slices()[0] - sum(basis), basis
+
+
+def minors():
+    def affine_row(field, m, n, count, rank):
+        offset, basis = planted_low_rank(field, m, n, count, rank)
+        found = low_rank_matrices(basis, rank, offset)
+        ours = seconds(lambda: low_rank_matrices(basis, rank, offset))
+        name = "QQ" if field is QQ else f"GF({field.order()})"
+        label = f"{count} matrices {m} x {n} and an offset, rank {rank}, {name}"
+        return (
+            label,
+            f"`{found.method()}`",
+            ours,
+            bounded_seconds(lambda: ideal_of_minors(offset, basis, rank)),
+        )
+
+    def hidden_row():
+        first, *rest = space = tensors.planted(GF(65521), (8, 8, 4), [2] * 4, seed=0)[0].slices()
+        theirs = bounded_seconds(lambda: ideal_of_minors(first, rest, 2))
+        return (
+            "4 matrices 8 x 8 with a hidden basis, GF(65521)",
+            "`direct_sum`",
+            seconds(lambda: minrank(space)),
+            theirs,
+        )
+
+    K = GF(16, "a")
+    cases = [
+        (K, 5, 9, 5, 3),
+        (K, 6, 6, 7, 3),
+        (K, 9, 9, 8, 4),
+        (GF(65521), 8, 8, 8, 4),
+        (QQ, 7, 7, 6, 3),
+    ]
+    rows = [hidden_row(), *(affine_row(*case) for case in cases)]
+    table("MinRank", ["Space", "Method", "sage_mvd (s)", "Ideal of minors (s)"], rows)
+
+
+def tensorly():
+    shape, rank = (100, 100, 30), 50
+    exact = tensors.random(RDF, shape, rank, seed=0).numpy()
+    noise = np.random.default_rng(0).normal(size=shape)
+
+    def row(level, tol):
+        X = exact + level * noise * np.linalg.norm(exact) / np.linalg.norm(noise)
+        fits = decompose(X, tol=tol).tensor().numpy(), cp_to_tensor(parafac(X, rank))
+        ours, theirs = (float(np.linalg.norm(fit - exact) / np.linalg.norm(exact)) for fit in fits)
+        return (
+            level,
+            seconds(lambda: decompose(X, tol=tol)),
+            ours,
+            seconds(lambda: parafac(X, rank)),
+            theirs,
+        )
+
+    header = ["Relative noise", "sage_mvd (s)", "Its error", "`parafac` (s)", "Its error"]
+    table(f"Doubles at {size(shape)}, rank {rank}", header, [row(0, None), row(1e-4, 1e-3)])

@@ -1,0 +1,27 @@
+"""Print the tables of docs/performance.md and docs/rank.md. Arguments choose among them."""
+
+import sys
+
+from exact import decomposition, refusals, small_calls
+from growth import growth
+from peers import diagonalization, minors, tensorly
+from reach import other_ranks, reach
+
+SECTIONS = [
+    decomposition,
+    refusals,
+    small_calls,
+    growth,
+    minors,
+    tensorly,
+    reach,
+    other_ranks,
+    diagonalization,
+]
+
+if __name__ == "__main__":
+    known = {section.__name__: section for section in SECTIONS}
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"unknown sections {sorted(unknown)}; choose among {', '.join(known)}")
+    for name in sys.argv[1:] or known:
+        known[name]()
