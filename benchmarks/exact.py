@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from measure import bounded_seconds, once, seconds, size, table
+from measure import bounded_seconds, name, once, seconds, size, table
 
 from sage_mvd import decompose, tensors
 from sage_mvd._sage import GF, QQ, CyclotomicField, NumberField, QuadraticField
@@ -39,7 +39,7 @@ def default_seconds(T, **options):
     return sorted(once(lambda slices=slices: decompose(slices, **options)) for slices in copies)[1]
 
 
-def row(name, field, shape, ranks):
+def row(label, field, shape, ranks):
     T, D = tensors.planted(field, shape, ranks, seed=0)
     assert decompose(T) == D
     square = tensors.random(field, (shape[1], shape[1], 1), seed=0).slices()[0]
@@ -48,7 +48,15 @@ def row(name, field, shape, ranks):
         default_seconds(T, proof=False),
         bounded_seconds(lambda: decompose(T, "pencil"), 30),
     )
-    return name, f"{size(shape)}, {len(ranks)}", unit, proved, proved / unit, unproved / unit, paper
+    return (
+        label,
+        f"{size(shape)}, {len(ranks)}",
+        unit,
+        proved,
+        proved / unit,
+        unproved / unit,
+        paper,
+    )
 
 
 def decomposition():
@@ -69,7 +77,7 @@ def refusals():
         planted, _ = tensors.planted(field, (100,) * 3, [1] * 100, seed=0)
         random = tensors.random(field, (100,) * 3, seed=0)
         return (
-            "QQ" if field is QQ else f"GF({field.order()})",
+            name(field),
             seconds(lambda: decompose(fresh(random))),
             default_seconds(planted),
         )

@@ -1,5 +1,7 @@
 """Timing, peak memory and Markdown tables."""
 
+import ctypes
+import gc
 import os
 import pickle
 import re
@@ -58,6 +60,9 @@ def _status(key):
 
 def extra_memory(function):
     """How far the resident memory rises during the call, in bytes. Linux only."""
+    # Freed memory goes back to the system first, or the call would reuse it unseen.
+    gc.collect()
+    ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")
     before = _status("VmRSS")
     function()
@@ -75,3 +80,7 @@ def table(title, header, rows):
 
 def size(shape):
     return " x ".join(map(str, shape))
+
+
+def name(field):
+    return f"GF({field.order()})" if field.is_finite() else "QQ"

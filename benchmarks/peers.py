@@ -1,7 +1,7 @@
 """Other tools, where they do the same job."""
 
 import numpy as np
-from measure import bounded_seconds, seconds, size, table
+from measure import bounded_seconds, name, seconds, size, table
 from tensorly import cp_to_tensor
 from tensorly.decomposition import parafac
 
@@ -31,11 +31,13 @@ def sage_eigenspaces(matrices):
 
 
 def meataxe_seconds(matrices):
+    """Composition factors: the joint eigenvalues and their multiplicities, with no basis."""
     from sage.libs.gap.libgap import libgap
 
-    converted, field = libgap(matrices), libgap.GF(matrices[0].base_ring().cardinality())
-    components = libgap.eval("MTX.HomogeneousComponents")
-    return bounded_seconds(lambda: components(libgap.GModuleByMats(converted, field)))
+    field = libgap.GF(matrices[0].base_ring().order())
+    converted = libgap([A.lift() for A in matrices]) * field.One()
+    factors = libgap.eval("MTX.CollectedFactors")
+    return bounded_seconds(lambda: factors(libgap.GModuleByMats(converted, field)))
 
 
 def diagonalization():
@@ -45,7 +47,7 @@ def diagonalization():
         sage = bounded_seconds(lambda: sage_eigenspaces([A.__copy__() for A in matrices]))
         gap = meataxe_seconds(matrices) if field.is_finite() else "finite fields only"
         return (
-            "QQ" if field is QQ else f"GF({field.order()})",
+            name(field),
             f"{side}, {multiplicity}",
             ours,
             sage,
@@ -83,8 +85,7 @@ def minors():
         offset, basis = planted_low_rank(field, m, n, count, rank)
         found = low_rank_matrices(basis, rank, offset)
         ours = seconds(lambda: low_rank_matrices(basis, rank, offset))
-        name = "QQ" if field is QQ else f"GF({field.order()})"
-        label = f"{count} matrices {m} x {n} and an offset, rank {rank}, {name}"
+        label = f"{count} matrices {m} x {n} and an offset, rank {rank}, {name(field)}"
         return (
             label,
             f"`{found.method()}`",
@@ -92,11 +93,11 @@ def minors():
             bounded_seconds(lambda: ideal_of_minors(offset, basis, rank)),
         )
 
-    def hidden_row():
-        first, *rest = space = tensors.planted(GF(65521), (8, 8, 4), [2] * 4, seed=0)[0].slices()
+    def hidden_row(field):
+        first, *rest = space = tensors.planted(field, (8, 8, 4), [2] * 4, seed=0)[0].slices()
         theirs = bounded_seconds(lambda: ideal_of_minors(first, rest, 2))
         return (
-            "4 matrices 8 x 8 with a hidden basis, GF(65521)",
+            f"4 matrices 8 x 8 with a hidden basis, {name(field)}",
             "`direct_sum`",
             seconds(lambda: minrank(space)),
             theirs,
@@ -110,7 +111,7 @@ def minors():
         (GF(65521), 8, 8, 8, 4),
         (QQ, 7, 7, 6, 3),
     ]
-    rows = [hidden_row(), *(affine_row(*case) for case in cases)]
+    rows = [hidden_row(GF(65521)), hidden_row(QQ), *(affine_row(*case) for case in cases)]
     table("MinRank", ["Space", "Method", "sage_mvd (s)", "Ideal of minors (s)"], rows)
 
 

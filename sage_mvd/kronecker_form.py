@@ -13,6 +13,12 @@ if TYPE_CHECKING:
     from .matrix_pencil import MatrixPencil
 
 
+def _power(base: str, exponent: int, written: str | None = None) -> str:
+    if exponent == 1:
+        return base
+    return (base if base == "x" else f"({base})") + f"^{written or exponent}"
+
+
 class KroneckerForm(SageObject):
     r"""
     The Kronecker form of a pencil, from :meth:`MatrixPencil.kronecker_form`.
@@ -158,10 +164,7 @@ class KroneckerForm(SageObject):
 
     def _repr_(self) -> str:
         columns, rows, finite, infinite = self._invariants()
-        powers = [
-            _display.polynomial(f) if e == 1 else f"({_display.polynomial(f)})^{e}"
-            for f, e in finite
-        ]
+        powers = [_power(_display.polynomial(f), e) for f, e in finite]
         parts = {
             "column indices": columns,
             "row indices": rows,
@@ -177,7 +180,7 @@ class KroneckerForm(SageObject):
     def _latex_(self) -> str:
         def divisor(f: Element, e: int) -> str:
             text = str(latex(f)) if len(str(f)) <= 60 else rf"x^{{{f.degree()}}} + \cdots"
-            return rf"C\left({text}\right)" if e == 1 else rf"C\left(({text})^{{{e}}}\right)"
+            return rf"C\left({_power(text, e, f'{{{e}}}')}\right)"
 
         columns, rows, finite, infinite = self._invariants()
         blocks = [f"L_{{{e}}}" for e in columns] + [rf"L_{{{e}}}^\top" for e in rows]

@@ -9,9 +9,12 @@ from typing import Any
 from . import _display
 from . import linalg as la
 from ._sage import ZZ, Element, Matrix, SageObject, Vector
+from ._work import DEFAULT_LIMIT
 from .decomposition import MatrixVectorDecomposition
 from .errors import UndecidedError
 from .low_rank.problem import COMPLETE, INFINITE
+
+_SPARE = 10
 
 
 class MinrankResult(SageObject):
@@ -183,19 +186,27 @@ class MinrankResult(SageObject):
         lightest = [[index] for index, rank in enumerate(D.ranks()) if rank == D.ranks()[0]]
         return supports == lightest
 
-    def _matches_new_search(self) -> bool:
-        from .min_rank import low_rank_matrices, minrank
+    def _search(self, rank: int) -> MinrankResult:
+        from .min_rank import low_rank_matrices
 
-        ask: Any = minrank if self._is_minimum() else low_rank_matrices
+        # Some work is stopped by the clock, and this machine may be slower.
+        limit = _SPARE * (
+            DEFAULT_LIMIT if self._question["limit"] is None else self._question["limit"]
+        )
+        return low_rank_matrices(self._spanning, **{**self._question, "rank": rank, "limit": limit})
+
+    def _matches_new_search(self) -> bool:
         try:
-            again = ask(self._spanning, **self._question)
+            if self._is_minimum() and self._search(self._rank - 1).coefficients():
+                return False
+            if self._status not in (COMPLETE, INFINITE):
+                return True
+            again = self._search(self._rank)
         except UndecidedError:
             return False
-        if again._rank != self._rank:
+        if self.is_complete() and not la.equal([again._coefficients], [self._coefficients]):
             return False
-        if self.is_complete():
-            return bool(again.is_complete() and again._coefficients == self._coefficients)
-        return again.is_infinite() or not self.is_infinite()
+        return again._status == self._status
 
     def _key(self) -> tuple[Any, ...]:
         return self._rank, self._status, self._is_minimum(), self._coefficients.dimensions()

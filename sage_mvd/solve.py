@@ -21,7 +21,7 @@ from .tensor import _read_slices
 from .witnesses import CollinearWitness, DisjointRowsWitness, FlatteningWitness, ResidualWitness
 
 # A refused tensor is tried along another axis if moving its entries takes at most this many steps.
-_CHEAP = 3 * 10**7
+_CHEAP = 10**8
 
 
 def _require_suitable(algorithm: str | None, field: Field) -> None:
@@ -29,7 +29,7 @@ def _require_suitable(algorithm: str | None, field: Field) -> None:
     if kinds.is_floating(field):
         suitable = ["moore_penrose"]
     elif kinds.is_padic(field):
-        suitable = ["split"]
+        suitable = []
     else:
         suitable = ["pencil", "split", "adjoint"]
         if kinds.is_number_field(field) or (
@@ -41,7 +41,7 @@ def _require_suitable(algorithm: str | None, field: Field) -> None:
     if algorithm is not None and algorithm not in suitable:
         raise ValueError(
             f"algorithm {algorithm!r} does not work over {field}; "
-            f"use None or one of {', '.join(map(repr, suitable))}"
+            f"use {' or '.join(map(repr, [None, *suitable]))}"
         )
 
 
@@ -144,7 +144,7 @@ def decompose(
     - ``T`` -- a tensor, in any form that :class:`~sage_mvd.TensorPencil` accepts
     - ``algorithm`` -- (default: the fastest for the field) one of
 
-      - ``"split"`` -- needs no extension and no luck; any exact or `p`-adic field
+      - ``"split"`` -- needs no extension and no luck; any exact field
       - ``"modular"`` -- ``"split"`` modulo a prime, then lifted; ``QQ`` and number fields
       - ``"pencil"`` -- Algorithms 1 to 3 of the paper; any exact field
       - ``"moore_penrose"`` -- the paper's appendix; floating point and ``QQ``

@@ -57,7 +57,7 @@ def classical(slices: Sequence[Matrix], tolerance: Any, rng: Random) -> la.Terms
     """Over the reals and complexes: two pseudo-inverses, and reciprocal eigenvalues paired."""
     field = slices[0].base_ring()
     with numerical.arithmetic(field) as numbers:
-        problem = Problem(numbers, slices, tolerance)
+        problem = Problem(numbers, slices, tolerance, rng)
         for _ in range(_PENCILS):
             with suppress(np.linalg.LinAlgError, ZeroDivisionError):
                 fit = _classical_fit(problem, rng)

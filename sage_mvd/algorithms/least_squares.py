@@ -90,7 +90,7 @@ def polish(numbers: Doubles, T: np.ndarray, fit: Fit, goal: Any) -> tuple[Fit, A
     size, error = numbers.norm(T), T - fit.tensor()
     residual = numbers.norm(error) / size
     for sweep in range(_MOST_SWEEPS):
-        if residual <= 4 * numbers.epsilon:
+        if residual <= 16 * numbers.epsilon:
             break
         better = fit
         try:
@@ -104,7 +104,7 @@ def polish(numbers: Doubles, T: np.ndarray, fit: Fit, goal: Any) -> tuple[Fit, A
             break
         fit, residual = better, residual * rate
         hopeless = sweep >= _TRIAL_SWEEPS and residual * rate ** (_MOST_SWEEPS - sweep) > goal
-        at_rounding = residual < 64 * numbers.epsilon and rate > 0.5
+        at_rounding = residual < 256 * numbers.epsilon and rate > 0.5
         if rate > _STALLED or hopeless or at_rounding:
             break
     return fit, residual

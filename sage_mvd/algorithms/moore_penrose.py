@@ -25,6 +25,7 @@ from .clustering import coarsest
 from .least_squares import Fit, column_norms, polish
 
 _PENCILS = 6
+_SKETCH = 10
 
 
 def default_tolerance(field: Field, precision: int | None = None) -> Any:
@@ -32,7 +33,12 @@ def default_tolerance(field: Field, precision: int | None = None) -> Any:
     return numerical.real_field(field)(2) ** -(2 * int(precision or field.precision()) // 3)
 
 
-def _flattenings(numbers: Doubles, T: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+def _flattenings(
+    numbers: Doubles, T: np.ndarray, rng: Random
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    if len(T) > _SKETCH:
+        # A few combinations of the slices have the same row and column spaces as all of them.
+        T = np.tensordot(numbers.gaussian(_SKETCH * len(T), rng).reshape(_SKETCH, -1), T, 1)
     unfolded = (np.moveaxis(T, axis, 0).reshape(T.shape[axis], -1) for axis in (1, 2))
     return [numbers.column_space(A) for A in unfolded]
 
@@ -45,10 +51,12 @@ def _rank_within(values: np.ndarray, tolerance: Any) -> int:
 class Problem:
     """A nonzero tensor as an array ``T[k, i, j]`` of size about 1, and the bases of its core."""
 
-    def __init__(self, numbers: Doubles, slices: Sequence[Matrix], tolerance: Any) -> None:
+    def __init__(
+        self, numbers: Doubles, slices: Sequence[Matrix], tolerance: Any, rng: Random
+    ) -> None:
         self.numbers, self.tolerance = numbers, numbers.number(tolerance)
         self.T, self.exponent = numbers.load(slices)
-        flattenings = _flattenings(numbers, self.T)
+        flattenings = _flattenings(numbers, self.T, rng)
         self._bases = [basis for basis, _ in flattenings]
         most = min(basis.shape[1] for basis in self._bases)
         ranks = [_rank_within(values, self.tolerance) for _, values in flattenings]
@@ -124,7 +132,7 @@ def decompose(slices: Sequence[Matrix], work: Work, tolerance: Any, extend: bool
     if all(map(la.is_zero, slices)):
         return best
     with numerical.arithmetic(field) as numbers:
-        problem, least = Problem(numbers, slices, tolerance), 1
+        problem, least = Problem(numbers, slices, tolerance, work.rng), 1
         for fit, residual in work.track(problem.fits(numbers.is_complex, work.rng), "pencils"):
             if residual <= problem.tolerance:
                 return problem.terms(fit, residual, field)

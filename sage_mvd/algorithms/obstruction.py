@@ -13,7 +13,7 @@ from itertools import combinations
 from random import Random
 
 from .. import linalg as la
-from .._sage import Element, Matrix
+from .._sage import Matrix
 from ..errors import ExtensionNeededError, HypothesisError
 from ..linalg import subfields
 from ..witnesses import (
@@ -105,14 +105,8 @@ class Obstruction:
 
     def extension(self, embedding: la.Embedding = None) -> Witness | None:
         """After :meth:`over_closure`: a witness exactly when an eigenvalue is missing."""
-
-        def is_missing(f: Element) -> bool:
-            if embedding is None or f.degree() == 1:
-                return bool(f.degree() > 1)
-            return bool(len(subfields.roots_above(f, embedding)) < f.degree())
-
         for index, A in enumerate(self.operators):
-            for f, _ in la.factor(la.minimal_polynomial(A)):
-                if is_missing(f):
+            for f in la.nonlinear_factors(la.minimal_polynomial(A)):
+                if embedding is None or len(subfields.roots_above(f, embedding)) < f.degree():
                     return ExtensionWitness(self._kept(), index, f, embedding)
         return None

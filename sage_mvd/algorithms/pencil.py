@@ -14,8 +14,9 @@ ImageFinder = Callable[[Sequence[Matrix], Random], "list[Matrix] | None"]
 
 
 def _sample_size(slices: Sequence[Matrix]) -> int:
-    """With this many values for a coefficient, a pencil is generic more often than not."""
-    return 2 * (int(min(slices[0].dimensions())) + 1) ** 2
+    """With this many values for a coefficient, a pencil is generic about half the time or more."""
+    side = int(min(slices[0].dimensions()))
+    return 3 * side**2 // 4 + 4 * side + 8
 
 
 def generic_combination(slices: Sequence[Matrix], rng: Random) -> Matrix:

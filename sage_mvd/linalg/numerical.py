@@ -40,7 +40,12 @@ def magnitude(slices: Sequence[Matrix]) -> Element:
 
 
 class Doubles:
-    """Arrays of machine numbers."""
+    """
+    Arrays of machine numbers.
+
+    LAPACK is called through NumPy where it can be. SciPy's wheel has a second pool of threads,
+    which competes with NumPy's and makes the whole algorithm three times slower.
+    """
 
     def __init__(self, field: Field) -> None:
         self.field = field
@@ -86,9 +91,12 @@ class Doubles:
         return np.linalg.norm(A.ravel())
 
     def svd(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        from scipy import linalg
+        try:
+            return np.linalg.svd(A, full_matrices=False)
+        except np.linalg.LinAlgError:
+            from scipy import linalg
 
-        return linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
+            return linalg.svd(A, full_matrices=False, lapack_driver="gesvd")
 
     def column_space(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The left singular vectors and the singular values."""
@@ -97,9 +105,7 @@ class Doubles:
         return self.svd(A)[:2]
 
     def eig(self, A: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        from scipy import linalg
-
-        return linalg.eig(A)
+        return np.linalg.eig(A)
 
     def solve(self, A: np.ndarray, B: np.ndarray) -> np.ndarray:
         """Raises ``LinAlgError`` if ``A`` is singular."""

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .._sage import Element, Field, Matrix
 from .backends import backend
 from .backends.finite import FiniteBackend
 from .backends.pari_stack import run
-from .kinds import is_infinite_algebraic, is_simple_extension
+from .kinds import is_finite, is_infinite_algebraic, is_simple_extension
 from .matrices import combine, from_rows, identity, multiplier, sort_keys
+
+_SMALL_DEGREE = 6
 
 
 def polynomial_ring(field: Field) -> Field:
@@ -50,6 +52,25 @@ def factor(f: Element) -> list[tuple[Element, int]]:
     else:
         method = backend(f.base_ring()).factor
     return sorted(method(f), key=lambda pair: polynomial_key(pair[0]))
+
+
+def nonlinear_factors(f: Element) -> Iterator[Element]:
+    """
+    The irreducible factors of degree above 1 of a squarefree polynomial, as ``factor`` orders them.
+
+    Over a finite field the small ones come first, by distinct degrees, before the rest is factored.
+    """
+    field, x = f.base_ring(), f.parent().gen()
+    power = x
+    for degree in range(1, _SMALL_DEGREE + 1) if is_finite(field) else ():
+        if f.degree() < 2 * degree:
+            break
+        power = pow(power, field.cardinality(), f)
+        part = f.gcd(power - x)
+        f //= part
+        if degree > 1:
+            yield from (g for g, _ in factor(part))
+    yield from (g for g, _ in factor(f) if g.degree() > 1)
 
 
 def is_irreducible(f: Element) -> bool:

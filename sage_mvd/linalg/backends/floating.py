@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._sage import CDF, Element, Matrix, matrix
+from ..._sage import CDF, Element, Matrix
 from .generic import Backend
 
 
@@ -18,6 +18,9 @@ class FloatBackend(Backend):
 
 class DoubleBackend(Backend):
     """Over ``RDF`` and ``CDF`` a cell is a machine number."""
+
+    cost = 1.0
+    cell_cost = 100.0
 
     def cells(self, elements: Sequence[Element]) -> np.ndarray:
         kind = complex if self.field is CDF else float
@@ -33,8 +36,11 @@ class DoubleBackend(Backend):
         return np.asarray(A.numpy())
 
     def from_array(self, cells: np.ndarray) -> Matrix:
+        result = self.new(*cells.shape)
         # Sage reads the array's memory as rows, whatever its strides.
-        return matrix(np.array(cells, dtype=complex if self.field is CDF else float, order="C"))
+        kind = complex if self.field is CDF else float
+        result._replace_self_with_numpy(np.array(cells, dtype=kind, order="C"))
+        return result
 
     def take(self, A: Matrix, rows: Sequence[int] | None, columns: Sequence[int] | None) -> Matrix:
         cells = self.array(A) if rows is None else self.array(A).take(rows, axis=0)
