@@ -68,7 +68,7 @@ def field_of(ring: Any) -> Field:
         prime = ring.order().trial_division(10**6) if ring.order() > 1 else 2
         advice = f"GF({prime})" if prime < 10**6 else "GF(p) for a prime factor p"
         raise _unsupported(ring, "it is not a field", f"Reduce to a field with base_ring={advice}")
-    if not ring.is_exact() and not kinds.is_padic_ring(ring):
+    if kinds.is_lazy(ring) or not (ring.is_exact() or kinds.is_padic_ring(ring)):
         if hasattr(ring, "laurent_polynomial_ring") or hasattr(ring, "laurent_series_ring"):
             advice = "Truncate the entries to polynomials, which are read as rational functions"
         else:

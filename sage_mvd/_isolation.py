@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from io import BytesIO
 from typing import Any, NoReturn, TypeVar
 
 from ._sage import Field
@@ -18,24 +19,45 @@ from ._work import LimitReached, Work
 Result = TypeVar("Result")
 
 _STEPS_A_SECOND = 10**9
+# The rest of the limit is kept for other methods.
+_SHARE = 0.7
 _LONGEST_WAIT = 10**8
 _SAFE_STEPS = 2 * 10**7
 
 
-def _child(compute: Callable[[], Any], pipe: int) -> NoReturn:
+class _Sender(pickle.Pickler):
+    """Sends the field by name, since some fields come back from a pickle as strangers."""
+
+    field: Field
+
+    def persistent_id(self, thing: Any) -> str | None:
+        return "field" if thing is self.field else None
+
+
+class _Receiver(pickle.Unpickler):
+    field: Field
+
+    def persistent_load(self, name: Any) -> Field:
+        return self.field
+
+
+def _child(compute: Callable[[], Any], field: Field, pipe: int) -> NoReturn:
     try:
         try:
             outcome = True, compute()
         except Exception as error:
             outcome = False, error
         with os.fdopen(pipe, "wb") as stream:
-            pickle.dump(outcome, stream)
+            sender = _Sender(stream)
+            sender.field = field
+            sender.dump(outcome)
     finally:
         os._exit(0)
 
 
-def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Result:
+def run_within(compute: Callable[[], Result], field: Field, work: Work) -> Result:
     """The result of ``compute()``, or ``LimitReached``. A step is a nanosecond on the clock."""
+    steps = _SHARE * work.remaining
     reading, writing = os.pipe()
     start = time.monotonic()
     with warnings.catch_warnings():
@@ -43,7 +65,7 @@ def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Resul
         warnings.simplefilter("ignore", DeprecationWarning)
         child = os.fork()
     if not child:
-        _child(compute, writing)
+        _child(compute, field, writing)
     os.close(writing)
     try:
         with os.fdopen(reading, "rb") as stream:
@@ -58,7 +80,9 @@ def run_within(compute: Callable[[], Result], steps: float, work: Work) -> Resul
     work.spend(min(work.remaining, (time.monotonic() - start) * _STEPS_A_SECOND))
     if not data:
         raise LimitReached
-    succeeded, outcome = pickle.loads(data)
+    receiver = _Receiver(BytesIO(data))
+    receiver.field = field
+    succeeded, outcome = receiver.load()
     if not succeeded:
         raise outcome
     result: Result = outcome
@@ -70,7 +94,7 @@ def run_bounded(compute: Callable[[], Result], field: Field, cost: float, work: 
     if not work.affords(cost):
         raise LimitReached
     if cost > _SAFE_STEPS and not field.is_finite():
-        return run_within(compute, 0.7 * work.remaining, work)
+        return run_within(compute, field, work)
     remaining = work.remaining
     result = compute()
     work.remaining = min(work.remaining, remaining - cost)

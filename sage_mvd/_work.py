@@ -37,7 +37,12 @@ def random_source(seed: Any) -> Random:
     return Random(_seed(seed))
 
 
-def _steps(limit: Any) -> float:
+def steps(count: int) -> float:
+    """A count of any size as a float."""
+    return float(min(count, 10**200))
+
+
+def _read_limit(limit: Any) -> float:
     if limit is None:
         return DEFAULT_LIMIT
     if isinstance(limit, (str, bool)) or not (
@@ -72,7 +77,7 @@ class Work:
     def __init__(self, seed: Any = None, limit: Any = None, progress: bool = False) -> None:
         self.seed = _seed(seed)
         self.rng = Random(self.seed)
-        self.limit = self.remaining = _steps(limit)
+        self.limit = self.remaining = _read_limit(limit)
         self.progress = progress
 
     def __enter__(self) -> Work:

@@ -262,7 +262,10 @@ class MatrixVectorDecomposition(SageObject):
         slices, _ = _read_slices(T)
         if kinds.is_floating(self.base_ring()) or kinds.is_floating(slices[0].base_ring()):
             return False
-        slices = self._in_own_field(slices)
+        try:
+            slices = self._in_own_field(slices)
+        except (TypeError, ValueError):
+            return False
         if self._conjugates is None:
             return checker.sums_to(self._terms, slices) and checker.meets_condition(self._terms)
         return self._conjugates.slices() == list(slices) and orbits.are_independent(

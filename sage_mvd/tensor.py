@@ -343,6 +343,10 @@ class TensorPencil(SageObject):
     def __add__(self, other: Any) -> Any:
         return self._plus(other, 1)
 
+    def __radd__(self, other: Any) -> Any:
+        # So that sum() works.
+        return self if isinstance(other, (int, Element)) and other == 0 else NotImplemented
+
     def __sub__(self, other: Any) -> Any:
         return self._plus(other, -1)
 

@@ -6,6 +6,7 @@ import pytest
 from sage.rings.function_field.constructor import FunctionField
 from sage.rings.padics.factory import Qp, Zp
 from sage.rings.power_series_ring import PowerSeriesRing
+from sage.rings.real_lazy import RLF
 from sage.rings.real_mpfi import RIF
 from support import (
     AA,
@@ -100,6 +101,7 @@ def test_rings_become_their_fraction_fields():
     [
         (Zmod(6), r"GF\(2\)"),
         (RIF, "base_ring=RDF"),
+        (RLF, "base_ring=RDF"),
         (PowerSeriesRing(QQ, "t"), "Truncate"),
         (QQ["x"].quotient(x**2), "apply_map"),
     ],
@@ -146,6 +148,8 @@ def test_the_closure_of_a_prime_field():
     ]
     D = decompose(slices)
     assert total(D) == slices and D.ranks() == [1, 1, 1] and D.certify(slices)
+    found = minrank([identity(K, 2), matrix(K, [[0, -1], [1, 0]]), diagonal(K, [1, 0])])
+    assert found.rank() == 1 and found.is_infinite() and found.matrices()[0].base_ring() is K
 
 
 @needs_full_sage

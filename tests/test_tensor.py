@@ -153,6 +153,7 @@ def test_arithmetic(K):
     A, B = ([random_matrix(K, 2, 3) for _ in range(2)] for _ in "AB")
     S, T, c = TensorPencil(A), TensorPencil(B), K.gen()
     assert TensorPencil([a + b for a, b in zip(A, B)]) == S + T
+    assert sum([S, T]) == S + T
     assert S - T == S + -T == TensorPencil([a - b for a, b in zip(A, B)])
     assert (
         c * S == S * c == TensorPencil([c * a for a in A])
@@ -206,6 +207,7 @@ def test_a_tampered_decomposition_fails(K):
         wrong = [Z.__copy__() for Z in slices]
         wrong[k][i, j] += 1
         assert not D.certify(wrong)
+    assert not D.certify([identity(GF(5), 14)] * 3)
     assert not D.certify(slices[:2]) and not MatrixVectorDecomposition(terms[1:]).certify(slices)
     overlapping = [(terms[0][0], terms[0][1]), (terms[0][0] + terms[1][0], terms[1][1])]
     assert not MatrixVectorDecomposition(overlapping).certify(total(overlapping))

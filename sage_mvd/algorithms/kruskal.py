@@ -8,7 +8,7 @@ from math import comb
 
 from .. import linalg as la
 from .._sage import Matrix
-from .._work import Work
+from .._work import Work, steps
 
 
 def _cheap_bounds(A: Matrix) -> tuple[int, int]:
@@ -35,9 +35,7 @@ class KruskalRanks:
         if size <= self.lower[mode]:
             return 0
         A = self._factors[mode]
-        return min(comb(self._count, size), 10**100) * la.elimination_cost(
-            A.base_ring(), size, A.ncols()
-        )
+        return steps(comb(self._count, size)) * la.elimination_cost(A.base_ring(), size, A.ncols())
 
     def _cheapest_test(self) -> tuple[int, int]:
         """The mode and subset size to test next, on the cheapest way of reaching the target."""

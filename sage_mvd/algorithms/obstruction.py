@@ -13,9 +13,9 @@ from itertools import combinations
 from random import Random
 
 from .. import linalg as la
-from .._sage import Matrix
+from .._sage import Field, Matrix
 from ..errors import ExtensionNeededError, HypothesisError
-from ..linalg import subfields
+from ..linalg import kinds, subfields
 from ..witnesses import (
     CommutatorWitness,
     ExtensionWitness,
@@ -29,12 +29,20 @@ _PROBE_ODDS = 256
 _FIRST_SLICES = 4
 
 
-def refusal(witness: Witness, field: object = None) -> HypothesisError:
+def _way_on(field: Field) -> str:
+    if kinds.is_finite(field) or kinds.is_number_field(field):
+        return "Use extend=True or galois_decomposition"
+    if kinds.is_infinite_algebraic(field):
+        return "Use extend=True"
+    return "Use galois_decomposition" if field.is_exact() else "Give the tensor over that extension"
+
+
+def refusal(witness: Witness, field: Field | None = None) -> HypothesisError:
     if isinstance(witness, ExtensionWitness):
-        field = field or witness.slices[0].base_ring()
+        field = witness.slices[0].base_ring() if field is None else field
         return ExtensionNeededError(
             f"the direct sum condition holds only over an extension of {field}: "
-            f"{witness._claim()}. Use extend=True or galois_decomposition",
+            f"{witness._claim()}. {_way_on(field)}",
             witness,
         )
     return HypothesisError(

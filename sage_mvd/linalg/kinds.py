@@ -5,6 +5,7 @@ from __future__ import annotations
 import sage.rings.abc as ring_types
 from sage.rings.algebraic_closure_finite_field import AlgebraicClosureFiniteField_generic
 from sage.rings.polynomial.polynomial_quotient_ring import PolynomialQuotientRing_generic
+from sage.rings.real_lazy import LazyField
 
 from .._sage import AA, Field, FiniteField, NumberFieldBase, QQbar
 
@@ -70,3 +71,8 @@ def is_simple_extension(field: Field) -> bool:
     if hasattr(field, "rational_function_field"):
         return field.rational_function_field() is not field
     return isinstance(field, PolynomialQuotientRing_generic) and not field.is_finite()
+
+
+def is_lazy(ring: Field) -> bool:
+    """``RLF`` and ``CLF`` call themselves exact, but cannot decide equality."""
+    return isinstance(ring, LazyField)

@@ -16,9 +16,9 @@ import numpy as np
 
 from .. import linalg as la
 from .._sage import Matrix
-from .._work import Work
+from .._work import Work, steps
 from ..linalg import tables
-from .problem import MOST_LISTED, PARTIAL, Plan, Solutions, Space, from_subspaces, steps
+from .problem import MOST_LISTED, PARTIAL, Plan, Solutions, Space, from_subspaces
 
 _CHUNK = 2**14
 

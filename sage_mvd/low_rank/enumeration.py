@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import linalg as la
-from .._work import Work
+from .._work import Work, steps
 from ..linalg import tables
-from .problem import COMPLETE, MOST_LISTED, PARTIAL, Plan, Solutions, Space, steps
+from .problem import COMPLETE, MOST_LISTED, PARTIAL, Plan, Solutions, Space
 
 _CHUNK_ENTRIES = 2**18
 

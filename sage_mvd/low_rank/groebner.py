@@ -8,10 +8,10 @@ from math import comb
 from .. import linalg as la
 from .._isolation import run_within
 from .._sage import Element, Field, Matrix, PolynomialRing
-from .._work import Work
+from .._work import Work, steps
 from . import monomials
 from .minors import equations
-from .problem import COMPLETE, INFINITE, Plan, Solutions, Space, from_subspaces, steps
+from .problem import COMPLETE, INFINITE, Plan, Solutions, Space, from_subspaces
 from .varieties import Variety
 
 # Structured spaces are often this many times easier than the estimate for a generic one.
@@ -32,11 +32,8 @@ def _solve(space: Space, rank: int, work: Work) -> Solutions:
         variety = Variety(ring, _polynomials(ring, rows, rank + 1), space.affine)
         return variety.subspaces, variety.status
 
-    # The rest of the limit is kept for the search for examples.
-    subspaces, status = run_within(compute, 0.7 * work.remaining, work)
-    found = from_subspaces(
-        space, [la.from_rows(space.base, A.rows(), A.ncols()) for A in subspaces], work
-    )
+    subspaces, status = run_within(compute, space.base, work)
+    found = from_subspaces(space, subspaces, work)
     return (
         found if status == COMPLETE or found.status == INFINITE else found._replace(status=status)
     )

@@ -13,9 +13,9 @@ import numpy as np
 
 from .. import linalg as la
 from .._sage import Matrix
-from .._work import Work
+from .._work import Work, steps
 from ..linalg import tables
-from .problem import Plan, Solutions, Space, from_subspaces, steps
+from .problem import Plan, Solutions, Space, from_subspaces
 
 
 def _guess_cost(space: Space) -> float:

@@ -15,9 +15,9 @@ import numpy as np
 
 from .. import linalg as la
 from .._sage import QQ, Element, Field, Matrix, matrix
-from .._work import Work
+from .._work import Work, steps
 from . import monomials, points
-from .problem import Plan, Solutions, Space, steps
+from .problem import Plan, Solutions, Space
 
 _HIGHEST_PROLONGED_RANK = 8
 

@@ -78,11 +78,6 @@ def distinct(points: Matrix) -> Matrix:
     return la.take(units, [group[0] for group in la.equal_rows(units)])
 
 
-def steps(count: int) -> float:
-    """A count of any size as a float."""
-    return float(min(count, 10**200))
-
-
 def _all_directions(basis: Matrix) -> Matrix:
     base, size = basis.base_ring(), basis.nrows()
     elements = list(base) if size > 1 else []

@@ -17,9 +17,9 @@ import numpy as np
 
 from .. import linalg as la
 from .._sage import Field, Matrix
-from .._work import Work
+from .._work import Work, steps
 from . import monomials, points
-from .problem import Plan, Solutions, Space, steps
+from .problem import Plan, Solutions, Space
 
 _HIGHEST_DEGREE = 16
 

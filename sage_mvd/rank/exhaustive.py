@@ -15,9 +15,8 @@ import numpy as np
 
 from .. import linalg as la
 from .._sage import Matrix
-from .._work import Work
+from .._work import Work, steps
 from ..linalg import tables
-from ..low_rank.problem import steps
 from .completion import completed
 from .state import AXES, Core, Order, State
 
