@@ -21,9 +21,10 @@ test: .venv/ready-dev
 
 # The same tests on an installed SageMath.
 test-sage: .venv-sage/ready
-	$(SAGE_BIN)/python -m pytest
 	$(SAGE_BIN)/python docs/extract_examples.py build/examples-sage
-	$(SAGE_PATH) $(SAGE) -t --optional=sage,full_sage $(DOCTESTS) build/examples-sage
+	$(SAGE_PATH) PYTEST_ADDOPTS=-qq $(SAGE) -t --optional=sage,full_sage \
+		$(DOCTESTS) build/examples-sage
+	$(SAGE_BIN)/python -m pytest
 
 lint: .venv/ready-dev
 	$(BIN)/ruff check .
