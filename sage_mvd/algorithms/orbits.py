@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from math import lcm
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,12 +36,18 @@ class Orbit(NamedTuple):
         field = root.parent()
         powers = [field.one(), *(root**i for i in range(1, self.modulus.degree()))]
 
+        known: dict[tuple[Any, ...], Element] = {}
+
+        def entry(key: tuple[Any, ...], coefficients: Sequence[Element]) -> Element:
+            if key not in known:
+                # Zeros are skipped, so that QQbar knows a zero entry without a proof.
+                terms = (embedding(c) * power for c, power in zip(coefficients, powers) if c)
+                known[key] = sum(terms, field.zero())
+            return known[key]
+
         def value(planes: Matrix, nrows: int) -> Matrix:
-            # Zero coefficients are skipped, so that QQbar knows a zero entry without proof.
-            entries = [
-                sum((embedding(c) * power for c, power in zip(column, powers) if c), field.zero())
-                for column in planes.columns()
-            ]
+            columns = la.transpose(planes)
+            entries = list(map(entry, la.sort_keys(columns), columns.rows()))
             return la.reshape(
                 la.from_rows(field, [entries], len(entries)), nrows, len(entries) // nrows
             )

@@ -8,9 +8,9 @@ from random import Random
 
 from .._sage import Element, Matrix
 from . import matrices as mat
-from .elimination import pivot_rows, solve_left
+from .elimination import pivot_rows, rank, solve_left
 from .polynomials import is_separable, krylov
-from .sampling import random_combination
+from .sampling import random_combination, random_matrix
 from .spectra import minimal_polynomial
 
 
@@ -25,7 +25,14 @@ def as_polynomials(operators: Sequence[Matrix], A: Matrix, f: Element) -> Matrix
     ``f`` is the minimal polynomial of ``A``.
     """
     powers = krylov(mat.identity(A.base_ring(), A.nrows()), mat.multiplier(A), f.degree())
-    return solve_left(mat.flatten(powers), mat.flatten(operators))
+    basis, targets = mat.flatten(powers), mat.flatten(operators)
+    # The images of one vector usually determine the coefficients, which a product then checks.
+    probe = random_matrix(A.base_ring(), A.nrows(), 1, Random(0))
+    images = mat.apply(powers, probe)
+    if rank(images) < f.degree():
+        return solve_left(basis, targets)
+    found = solve_left(images, mat.apply(operators, probe))
+    return found if found is not None and mat.product(found, basis) == targets else None
 
 
 def _generates(A: Matrix, f: Element, operators: Sequence[Matrix]) -> bool:

@@ -110,11 +110,12 @@ class Place:
 
     def reconstruct(self, residues: np.ndarray) -> Matrix | None:
         """A guess at the matrix with these residues: small entries over one denominator."""
-        bits = 3 * self.modulus.bit_length() // (4 * self.degree)
-        flat, denominator, spare = residues.ravel(), self.field.one(), bits
+        # Any residue is a fraction that uses all the bits, so a true one must leave some over.
+        spare = 3 * self.modulus.bit_length() // (4 * self.degree)
+        flat, denominator = residues.ravel(), self.field.one()
         while spare > 0:
             coordinates = self._nearest(flat)
-            large = np.flatnonzero(abs(coordinates) > 2**bits) // self.degree
+            large = np.flatnonzero(abs(coordinates) > 2**spare) // self.degree
             if not len(large):
                 entries = self._elements(coordinates)
                 if denominator != 1:
