@@ -13,7 +13,7 @@ from contextlib import suppress
 from io import BytesIO
 from typing import Any, NoReturn, TypeVar
 
-from ._sage import Field
+from ._sage import AA, Field, QQbar
 from ._work import LimitReached, Work
 
 Result = TypeVar("Result")
@@ -93,7 +93,7 @@ def run_bounded(compute: Callable[[], Result], field: Field, cost: float, work: 
     """For work of this estimated cost. Over an infinite field, entries can outgrow any estimate."""
     if not work.affords(cost):
         raise LimitReached
-    if cost > _SAFE_STEPS and not field.is_finite():
+    if (cost > _SAFE_STEPS or field is QQbar or field is AA) and not field.is_finite():
         return run_within(compute, field, work)
     remaining = work.remaining
     result = compute()

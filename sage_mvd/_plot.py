@@ -31,7 +31,7 @@ def block_diagonal_slices(terms: la.Terms) -> list[Matrix]:
 
 def _full_block(field: Any, size: int) -> Matrix:
     """An invertible matrix with few zeros."""
-    rng = Random(size)
+    rng = Random(0)
     while size > 1:
         block = la.random_matrix(field, size, size, rng, 64)
         if la.has_independent_rows(block):

@@ -361,7 +361,9 @@ class MatrixVectorDecomposition(SageObject):
         """
         from ._plot import block_diagonal_slices, plot_slices
 
-        rows = {"Z": self.tensor().slices(), "D": block_diagonal_slices(self._terms)}
+        rows: dict[str, Sequence[Matrix]] = {"Z": self.tensor().slices()}
+        if len(self):
+            rows["D"] = block_diagonal_slices(self._terms)
         return plot_slices(rows, blocks=self._terms.sizes, **options)
 
     def __len__(self) -> int:

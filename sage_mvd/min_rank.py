@@ -14,7 +14,7 @@ from .errors import HypothesisError, UndecidedError
 from .linalg import tables
 from .low_rank import examples, search
 from .low_rank.problem import COMPLETE
-from .low_rank.spanning import SpanningSet, affine_multiples
+from .low_rank.spanning import SpanningSet, affine_multiples, independent, term_coefficients
 from .minrank_result import MinrankResult
 from .solve import _decompose
 from .tensor import _read_slices
@@ -50,7 +50,7 @@ class _Query:
             if self.algorithm:
                 raise
             return None
-        if self.algorithm == "direct_sum" and not _is_basis(D):
+        if self.algorithm == "direct_sum" and not _is_basis(D, matrices):
             witness = ExtraTermsWitness(tuple(matrices), D)
             raise HypothesisError(
                 f"the space has no basis in direct sum: {witness._claim()}. Use algorithm=None",
@@ -80,8 +80,8 @@ class _Query:
         )
 
 
-def _is_basis(D: MatrixVectorDecomposition | None) -> bool:
-    return D is not None and la.has_independent_rows(D._terms.vectors)
+def _is_basis(D: MatrixVectorDecomposition | None, matrices: Sequence[Matrix]) -> bool:
+    return D is not None and len(independent(matrices, D._terms)) == len(D)
 
 
 def _sorted(rows: Matrix) -> Matrix:
@@ -137,11 +137,10 @@ def minrank(
 
 def _minimum(query: _Query) -> MinrankResult:
     D = query.decomposition(query.spanning)
-    if D is not None and _is_basis(D):
+    if D is not None and _is_basis(D, query.spanning):
         # Algorithm 4: the terms of least rank, as combinations of the slices.
         ranks = D._terms.sizes
-        lightest = la.take(la.identity(query.field, len(D)), range(ranks.count(ranks[0])))
-        coefficients = la.coordinates(la.transpose(D._terms.vectors), lightest)
+        coefficients = term_coefficients(query.spanning, D._terms, ranks.count(ranks[0]))
         return MinrankResult(
             query.spanning, coefficients, COMPLETE, "direct_sum", ranks[0], query.options, D
         )
@@ -228,7 +227,7 @@ def _at_most(query: _Query, rank: int, offset: Matrix | None) -> MinrankResult:
     if status != COMPLETE and not coefficients.nrows():
         raise query.undecided(f"whether a matrix of rank at most {rank} exists", span, searched, 1)
     question = {**query.options, "rank": rank, "offset": offset}
-    hidden = D if not affine and _is_basis(D) else None
+    hidden = D if not affine and _is_basis(D, searched) else None
     return MinrankResult(
         query.spanning, _sorted(coefficients), status, outcome.method, rank, question, hidden
     )

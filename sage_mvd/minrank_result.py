@@ -13,6 +13,7 @@ from ._work import DEFAULT_LIMIT
 from .decomposition import MatrixVectorDecomposition
 from .errors import UndecidedError
 from .low_rank.problem import COMPLETE, INFINITE
+from .low_rank.spanning import independent
 
 _SPARE = 10
 
@@ -178,13 +179,9 @@ class MinrankResult(SageObject):
         return self._matches_new_search()
 
     def _matches_hidden_basis(self, D: MatrixVectorDecomposition) -> bool:
-        if not (D.certify(self._spanning) and la.has_independent_rows(D._terms.vectors)):
+        if not (D.certify(self._spanning) and len(independent(self._spanning, D._terms)) == len(D)):
             return False
-        # Each matrix must be one term, and each term of least rank must appear.
-        on_terms = la.product(self._coefficients, la.transpose(D._terms.vectors))
-        supports = sorted(row.nonzero_positions() for row in on_terms.rows())
-        lightest = [[index] for index, rank in enumerate(D.ranks()) if rank == D.ranks()[0]]
-        return supports == lightest
+        return self.matrices() == [M for M, _ in D[: D.ranks().count(D.ranks()[0])]]
 
     def _search(self, rank: int) -> MinrankResult:
         from .min_rank import low_rank_matrices

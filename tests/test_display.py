@@ -53,3 +53,8 @@ def test_plots_show_the_blocks(K, tmp_path):
 def test_overlapping_terms_have_no_block_diagonal_form():
     with pytest.raises(ValueError, match="not in direct sum"):
         tensors.w_state().rank_bounds().decomposition().plot()
+
+
+def test_plots_of_no_terms_and_of_conjugate_terms():
+    assert len((0 * tensors.w_state()).decompose().plot()) == 2
+    assert len(tensors.structure_tensor(x**3 - 2).decompose(extend=True).plot()) == 6

@@ -25,9 +25,17 @@ from support import (
     random_matrix,
     set_random_seed,
     up_to_scale,
+    x,
 )
 
-from sage_mvd import HypothesisError, MinrankResult, UndecidedError, low_rank_matrices, minrank
+from sage_mvd import (
+    HypothesisError,
+    MinrankResult,
+    UndecidedError,
+    low_rank_matrices,
+    minrank,
+    tensors,
+)
 
 
 def low(K, m, n, rank):
@@ -297,3 +305,8 @@ def test_solutions_over_an_extension_do_not_count():
         found = low_rank_matrices(basis, 2, seed=seed)
         assert up_to_scale(found.matrices()) == up_to_scale([rational]) and found.is_complete()
     assert len(low_rank_matrices([M.change_ring(K) for M in basis], 2).matrices()) == 3
+
+
+def test_a_hidden_basis_of_conjugates_needs_no_splitting_field():
+    found = minrank(tensors.structure_tensor(x**8 - x - 1).change_ring(QQbar))
+    assert (found.rank(), len(found.matrices())) == (1, 8) and found.verify()

@@ -11,6 +11,7 @@ from support import (
     QQbar,
     QuadraticField,
     all_ranks,
+    companion_pair,
     directions,
     disguise,
     dumps,
@@ -211,3 +212,9 @@ def test_tampered_bounds_fail(T):
     assert not RankBounds(T, (lower[0] + 1, *lower[1:]), loose, reason).verify()
     assert not RankBounds(T, lower, longer, reason).verify()
     assert not RankBounds(T, lower, D, reason, {}).verify()
+
+
+def test_conjugate_terms_along_another_axis_respect_the_limit():
+    C = companion_pair(QQbar, x**9 - x - 1)[1]
+    found = TensorPencil([C**0, C, C * C]).permute_modes((2, 0, 1)).rank_bounds(limit=10**9)
+    assert found.lower() == 9 <= found.upper()

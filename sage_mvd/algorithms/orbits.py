@@ -130,7 +130,7 @@ def _power_basis(A: Matrix, degree: int) -> Matrix:
 def _orbit(f: Element, coefficients: Matrix, left: Matrix, right: Matrix) -> Orbit:
     """On a power basis, the projector for a root is (its powers) times (their dual basis)."""
     ring, field, d = f.parent(), f.base_ring(), f.degree()
-    size = left.nrows() // d
+    size = left.nrows() // int(d)
 
     def planes(polynomials: Sequence[Element]) -> Matrix:
         return la.transpose(la.from_rows(field, [(g % f).padded_list(d) for g in polynomials], d))

@@ -53,13 +53,13 @@ def _outcome(space: Space, found: Solutions, method: str) -> Outcome:
 
 
 def _plans(name: str, space: Space, rank: int) -> Iterator[Plan]:
-    if name not in ("minors", "support_minors"):
-        yield from METHODS[name](space, rank)
-        return
-    if kinds.is_number_field(space.base):
+    is_linearised = name in ("minors", "support_minors")
+    if is_linearised and kinds.is_number_field(space.base):
         yield from modular.plans(METHODS[name], space, rank)
+    # Over QQbar, one test for zero in a code's words can build a splitting field.
+    can_swell = is_linearised or (name == "code" and kinds.is_infinite_algebraic(space.base))
     for plan in METHODS[name](space, rank):
-        yield Plan(plan.cost, partial(_bounded, space, plan))
+        yield Plan(plan.cost, partial(_bounded, space, plan)) if can_swell else plan
 
 
 def _bounded(space: Space, plan: Plan, work: Work) -> Solutions | None:

@@ -71,7 +71,7 @@ def bounds(
 ) -> tuple[Lower, Upper]:
     """For a nonzero tensor. ``known`` is in normal form and has been checked."""
     core = Core(slices)
-    state = State(slices, flattening_bound(max(core.sizes)), core)
+    state = State(slices, flattening_bound(max(core.sizes)), core, work)
     if known:
         state.upper = Upper(known, "known", "the decomposition offered")
     for name, stage in work.track(_stages(state, work), "methods"):

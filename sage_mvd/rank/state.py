@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from .. import _checker as checker
 from .. import linalg as la
+from .._isolation import run_bounded
 from .._sage import Field, Matrix
+from .._work import Work
 
 Order = tuple[int, int, int]
 
@@ -62,8 +65,8 @@ class Upper(NamedTuple):
 
 
 class State:
-    def __init__(self, slices: Sequence[Matrix], lower: Lower, core: Core) -> None:
-        self._slices, self.lower, self.core = slices, lower, core
+    def __init__(self, slices: Sequence[Matrix], lower: Lower, core: Core, work: Work) -> None:
+        self._slices, self.lower, self.core, self._work = slices, lower, core, work
         self.upper: Upper | None = None
 
     @property
@@ -87,6 +90,10 @@ class State:
         """Take terms of the core if they are better than those held, and sum to the tensor."""
         if terms.rank < self.best or (unique and terms.rank == self.best):
             lifted = self.core.lift(terms, order).merged()
-            if not checker.sums_to(lifted, self._slices):
+            check = partial(checker.sums_to, lifted, self._slices)
+            # Over QQbar, adding conjugates can take for ever. Only the last resort may not fail.
+            if method != "slices":
+                check = partial(run_bounded, check, self.core.field, 0, self._work)
+            if not check():
                 raise ArithmeticError(f"the {method} terms have a wrong sum; please report this")
             self.upper = Upper(lifted, method, reason, unique)
