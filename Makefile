@@ -5,7 +5,7 @@ SAGE ?= sage
 BIN = .venv/bin
 NOTEBOOK_BIN = .venv-notebook/bin
 SAGE_BIN = .venv-sage/bin
-DOCTESTS = --force-lib sage_mvd doctests
+DOCTESTS = --random-seed=0 --force-lib sage_mvd doctests
 SAGE_PATH = PYTHONPATH="$(CURDIR):$$($(SAGE_BIN)/python -c 'import site; print(site.getsitepackages()[0])')"
 
 .PHONY: demo test test-sage lint docs notebook worksheets worksheets-sage bench clean

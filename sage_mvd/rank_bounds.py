@@ -27,7 +27,7 @@ class RankBounds(SageObject):
     EXAMPLES::
 
         sage: from sage_mvd import tensors
-        sage: bounds = tensors.w_state().rank_bounds(); bounds
+        sage: bounds = tensors.w_state().rank_bounds(seed=0); bounds
         Rank 3
           at least 3: the direct sum condition fails, so the rank exceeds 2
           at most 3: evaluation of the pencil of the two slices along axis 2
