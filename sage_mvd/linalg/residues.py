@@ -143,7 +143,7 @@ class IntegerModel:
         self.bits = 1
         for k, Z in enumerate(slices):
             rational = from_array(QQ, restriction.coordinates(Z).T) if restriction else Z
-            cleared, denominator = rational._clear_denom()
+            cleared, denominator = integers.cleared(rational)
             self.bits = max(self.bits, int(cleared.height()).bit_length())
             if self.bits > 30:
                 self.planes = self.planes.astype(np.int64 if self.bits < 53 else object, copy=False)

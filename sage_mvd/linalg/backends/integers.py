@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..._sage import ZZ, Matrix, MatrixSpace
+from ..._sage import ZZ, Element, Matrix, MatrixSpace
 from .word_prime import raw_entries
 
 EXACT_DOUBLE = 2**53
 #: The largest prime for which every Sage holds matrices as doubles.
 PRIME = 8388593
+
+
+def cleared(A: Matrix) -> tuple[Matrix, Element]:
+    """A rational matrix times its denominator, and that; on a copy, as Sage would cache both."""
+    numerators, denominator = A.__copy__()._clear_denom()
+    return numerators, denominator
 
 
 def to_array(A: Matrix) -> np.ndarray:

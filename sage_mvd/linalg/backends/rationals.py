@@ -34,7 +34,7 @@ class RationalBackend(Backend):
         doubles = (U.T.astype(float), V.astype(float)) if bound < integers.EXACT_DOUBLE else None
         flint_left = integers.from_array(U.T)
         for w, Z in zip(weights * (left_scales * right_scales), slices):
-            cleared, denominator = Z._clear_denom()
+            cleared, denominator = integers.cleared(Z)
             scaled = [e * denominator for e in w]
             common = lcm(*(int(e.denominator()) for e in scaled))
             diagonal = np.array([int(e * common) for e in scaled], dtype=object)[:, None]
