@@ -2,7 +2,7 @@
 Ctrl-C during brief work waits for its end.
 
 Sage interrupts by jumping out of C code. Amid a burst of small calls that often lands in ``malloc``
-or in cypari2's bookkeeping, and the session then hangs or crashes.
+or in cypari2's bookkeeping, and Sage then hangs or crashes.
 """
 
 from __future__ import annotations
