@@ -82,7 +82,7 @@ def _decompose(
             return build(padic.decompose(slices, work))
         return build(exact.decompose(slices, work, algorithm, proof), proved=proof)
     except ExtensionNeededError as error:
-        if not (extend and conjugates.can_extend(field)):
+        if not (extend and extensions.can_extend(field)):
             raise error from None
     return build(*conjugates.over_extension(slices), proved=True)
 

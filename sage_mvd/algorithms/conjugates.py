@@ -12,7 +12,7 @@ from math import lcm
 from typing import NamedTuple
 
 from .. import linalg as la
-from .._sage import Field, Matrix, QQbar
+from .._sage import Matrix, QQbar
 from .._work import Work
 from ..errors import UndecidedError
 from ..linalg import extensions, kinds, subfields
@@ -44,10 +44,6 @@ class Conjugates(NamedTuple):
 
 
 Expanded = tuple[la.Terms, Conjugates, la.Embedding]
-
-
-def can_extend(field: Field) -> bool:
-    return kinds.is_finite(field) or kinds.is_number_field(field)
 
 
 def _expanded(conjugates: Conjugates, embedding: la.Embedding) -> Expanded:

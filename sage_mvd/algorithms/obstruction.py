@@ -15,7 +15,7 @@ from random import Random
 from .. import linalg as la
 from .._sage import Field, Matrix
 from ..errors import ExtensionNeededError, HypothesisError
-from ..linalg import kinds, subfields
+from ..linalg import extensions, kinds, subfields
 from ..witnesses import (
     CommutatorWitness,
     ExtensionWitness,
@@ -30,7 +30,7 @@ _FIRST_SLICES = 4
 
 
 def _way_on(field: Field) -> str:
-    if kinds.is_finite(field) or kinds.is_number_field(field):
+    if extensions.can_extend(field):
         return "Use extend=True or galois_decomposition"
     if kinds.is_infinite_algebraic(field):
         return "Use extend=True"

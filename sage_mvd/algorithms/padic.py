@@ -45,7 +45,7 @@ def _newton_step(
     scales = [min(D, key=lambda A: la.take(A, span, span).det().valuation()) for span in spans]
     blocks = [la.inverse(padded(la.take(A, span, span))) for A, span in zip(scales, spans)]
     change = padded(la.block_diagonal(Y.base_ring(), blocks))
-    X, D = X * change, [A * change for A in D]
+    X, D = la.product(X, change), [la.product(A, change) for A in D]
     P, Q = (la.identity(Y.base_ring(), Y.nrows()) for _ in "PQ")
     for rows, columns in permutations(spans, 2):
         weights = [(A[rows[0], rows[0]], A[columns[0], columns[0]], A) for A in D]
@@ -56,7 +56,7 @@ def _newton_step(
         for i, j in product(rows, columns):
             P[i, j] = (a * C[i, j] - c * A[i, j]) / (b * c - a * d)
             Q[i, j] = (d * A[i, j] - b * C[i, j]) / (b * c - a * d)
-    return P * Y, X * Q
+    return la.product(P, Y), la.product(X, Q)
 
 
 def _fit(slices: Sequence[Matrix], share: float, rng: Random) -> la.Terms:
@@ -77,8 +77,11 @@ def _fit(slices: Sequence[Matrix], share: float, rng: Random) -> la.Terms:
         k = min(range(len(slices)), key=lambda k: blocks[k].det().valuation())
         inverse = la.inverse(blocks[k])
         left = la.transpose(la.product(la.take(slices[k], columns=frame.columns), columns, inverse))
-        vector = la.from_rows(Y.base_ring(), [[(B * inverse)[0, 0] for B in blocks]], len(slices))
-        parts.append(la.Terms(left, rows * la.take(slices[k], frame.rows), vector, (len(span),)))
+        vector = la.from_rows(
+            Y.base_ring(), [[la.product(B, inverse)[0, 0] for B in blocks]], len(slices)
+        )
+        right = la.product(rows, la.take(slices[k], frame.rows))
+        parts.append(la.Terms(left, right, vector, (len(span),)))
     return la.Terms.joined(parts).normalized()
 
 

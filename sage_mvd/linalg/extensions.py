@@ -14,6 +14,11 @@ from .polynomials import factor, polynomial_ring
 Embedding = Any
 
 
+def can_extend(field: Field) -> bool:
+    """Whether one field with all the roots can be built: a finite one, or ``QQbar``."""
+    return kinds.is_finite(field) or kinds.is_number_field(field)
+
+
 def identity_embedding(field: Field) -> Embedding:
     return field.Hom(field).identity()
 

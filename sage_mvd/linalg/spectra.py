@@ -56,7 +56,7 @@ def _has_long_sequences(A: Matrix) -> bool:
     """Over ``QQ``, whether a Krylov sequence would grow so long that its entries are huge."""
     if A.base_ring() is not QQ or A.nrows() <= _LONG_SEQUENCE:
         return False
-    residues = A._clear_denom()[0]._mod_int(integers.PRIME)
+    residues = integers.cleared_residues(A)
     start = _nonzero_rows(residues.base_ring(), 1, A.nrows(), Random(0))
     return bool(
         annihilator(start, mat.multiplier(residues))[0].degree()

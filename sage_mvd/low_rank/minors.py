@@ -100,12 +100,10 @@ def _plan(space: Space, rank: int, shape: tuple[int, int], degree: int) -> Plan:
     field, (m, n, dimension) = space.base, space.shape
     cost = _cost(field, *shape, dimension, rank)
     for d in range(rank + 2, degree + 1):
-        independent = monomials.count(dimension, d - 1) - max(
-            0, _expected_kernel(space.shape, rank, d - 1)
-        )
-        cost += la.elimination_cost(
-            field, independent * dimension, size := monomials.count(dimension, d), 50.0 * size
-        )
+        kernel = max(0, _expected_kernel(space.shape, rank, d - 1))
+        rows = (monomials.count(dimension, d - 1) - kernel) * dimension
+        columns = monomials.count(dimension, d)
+        cost += la.elimination_cost(field, rows, columns, 50.0 * columns)
 
     def run(work: Work) -> Solutions | None:
         work.spend(cost)

@@ -18,6 +18,11 @@ def cleared(A: Matrix) -> tuple[Matrix, Element]:
     return numerators, denominator
 
 
+def cleared_residues(A: Matrix) -> Matrix:
+    """A rational matrix times its denominator, modulo ``PRIME``."""
+    return cleared(A)[0]._mod_int(PRIME)
+
+
 def to_array(A: Matrix) -> np.ndarray:
     """An array of machine integers if the entries fit in doubles, else of Python integers."""
     height = A.height()

@@ -15,7 +15,7 @@ from .pari_stack import run
 
 def _primitive_rows(A: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Integer rows with no common factor, and the rationals that scale them back to ``A``."""
-    cleared, denominator = A._clear_denom()
+    cleared, denominator = integers.cleared(A)
     rows = integers.to_array(cleared).astype(object)
     contents = [gcd(*row) or 1 for row in rows.tolist()]
     rows //= np.array(contents, dtype=object)[:, None]
@@ -50,7 +50,7 @@ class RationalBackend(Backend):
 
     def balance(self, left: Matrix, right: Matrix) -> tuple[Matrix, Matrix]:
         """With ``right`` a basis of a saturated lattice, ``left`` is integral if the product is."""
-        lattice, size = right._clear_denom()[0], right.nrows()
+        lattice, size = integers.cleared(right)[0], right.nrows()
         steps = size**2 * right.ncols() * int(lattice.height()).bit_length() * self.cost
         change = run(lambda: [QQ(e) for v in lattice.__pari__().mathnf() for e in v], steps)
         if len(change) < size * size:
@@ -65,7 +65,7 @@ class RationalBackend(Backend):
         return reduced, tuple(reduced.pivots())
 
     def _modular_pivots(self, A: Matrix) -> tuple[int, ...]:
-        return tuple(A._clear_denom()[0]._mod_int(integers.PRIME).pivots())
+        return tuple(integers.cleared_residues(A).pivots())
 
     def pivots(self, A: Matrix) -> tuple[int, ...]:
         leading = tuple(range(min(A.dimensions())))
