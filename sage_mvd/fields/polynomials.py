@@ -28,10 +28,9 @@ def characteristic_polynomial(A: Matrix) -> Element:
 
 def polynomial_key(f: Element) -> tuple[Any, ...]:
     """Orders by degree, and linear polynomials by their root."""
-    coefficients = [-c for c in reversed(f.list())]
-    return f.degree(), la.sort_keys(la.from_rows(f.base_ring(), [coefficients], len(coefficients)))[
-        0
-    ]
+    chosen = backend(f.base_ring())
+    cells = chosen.cells([-c for c in reversed(f.list())])
+    return f.degree(), tuple(map(chosen.sort_key, cells.tolist()))
 
 
 def common_factor(f: Element, g: Element) -> Element:
@@ -67,6 +66,8 @@ def evaluate(f: Element, A: Matrix, rows: Matrix | None = None) -> Matrix:
         for block in reversed(blocks):
             total = la.product(total, giant) + block
         return total
+    if rows is None and f.degree() == 1:
+        return la.combine([la.identity(A.base_ring(), A.nrows()), A], f.list())
     rows = la.identity(A.base_ring(), A.nrows()) if rows is None else rows
     *lower, leading = f.list()
     step, total = la.multiplier(A), la.combine([rows], [leading])

@@ -5,30 +5,51 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from ..linalg import tables
+from ..linalg.backends import backend
 from ..runtime import kinds
-from ..runtime.pari_stack import run_pari
+from ..runtime.pari_stack import kept, run_pari
 from ..runtime.sage_names import Element, Field, pari
-from .neutral import twin
-from .polynomials import polynomial_key, polynomial_ring
+from .polynomials import polynomial_key
 
 _LARGEST_FIELD_TO_SCAN = 2000
 _MOST_WAYS = 16
+_FACTOR_CODES = """(codes, p, modulus) ->
+    my(f = Polrev(if(#modulus, [Pol(digits(c, p), 'y) | c <- codes], codes), 'x));
+    my(F = liftall(factormod(f, if(#modulus, [Polrev(modulus, 'y), p], p))));
+    [[subst(Vecrev(F[i, 1]), 'y, p), F[i, 2]] | i <- [1..#F~]]"""
 
 
 def in_order(factors: Iterable[tuple[Element, int]]) -> list[tuple[Element, int]]:
     return sorted(factors, key=lambda pair: polynomial_key(pair[0]))
 
 
+@lru_cache(maxsize=1)
+def _pari_factoring() -> Any:
+    return kept(pari(_FACTOR_CODES))
+
+
+def _factor_over_finite_field(f: Element) -> list[tuple[Element, int]]:
+    """PARI sees only integer codes: they are quick to convert, and no name can confuse it."""
+    field, ring = f.base_ring(), f.parent()
+    codes: Any = backend(field)
+    modulus = [int(c) for c in field.modulus().list()] if field.degree() > 1 else []
+    arguments = list(map(codes.encode, f.list())), field.characteristic(), modulus
+    factors = run_pari(
+        lambda: [([int(c) for c in g], int(e)) for g, e in _pari_factoring()(*arguments)]
+    )
+    return [(ring(list(map(codes.decode, g))), e) for g, e in factors]
+
+
 def factor_by_sage(f: Element) -> list[tuple[Element, int]]:
     if f.degree() <= 1:
         return [(f.monic(), 1)] if f.degree() else []
-    if kinds.is_finite(f.base_ring()) and (other := twin(f.base_ring())).field is not f.base_ring():
-        factors = factor_by_sage(polynomial_ring(other.field)(list(map(other.into, f.list()))))
-        return in_order((f.parent()(list(map(other.back, g.list()))), e) for g, e in factors)
+    if kinds.is_finite(f.base_ring()):
+        return in_order(_factor_over_finite_field(f))
     return in_order((g.monic(), int(e)) for g, e in run_pari(f.factor) if g.degree() > 0)
 
 

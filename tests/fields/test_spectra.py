@@ -3,7 +3,7 @@ from random import Random
 import pytest
 from support import GF, QQ, block_diagonal, companion_pair, diagonal, full_rank, matrix, over, x
 
-from sage_mvd.fields.factoring import roots
+from sage_mvd.fields.factoring import factor, roots
 from sage_mvd.fields.minimal_polynomials import minimal_polynomial
 from sage_mvd.fields.spectra import eigenbasis
 
@@ -38,3 +38,24 @@ def test_roots_modulo_a_huge_prime(p):
     square_free = z**2 - next(c for c in map(K, range(2, 99)) if not c.is_square())
     f = 3 * square_free * (z - planted[2]) * z.parent().prod(z - t for t in planted)
     assert sorted(roots(f)) == sorted(planted) and roots(square_free) == []
+
+
+@pytest.mark.parametrize(
+    "K",
+    [
+        *(GF(q, "a") for q in (2, 3, 4, 9, 2**17, 3**11, 2**127 - 1, (2**61 - 1) ** 2)),
+        GF(9, "x", modulus=x**2 + 1),
+        GF(8, "I", impl="ntl"),
+        GF(25, "y", impl="pari_ffelt"),
+    ],
+    ids=str,
+)
+def test_planted_factors_over_finite_fields(K):
+    t, draws = K["t"].gen(), iter(K.random_element, None)
+    if K.characteristic() == 2:
+        rootless = t**2 + t + next(c for c in draws if sum(c**2**i for i in range(K.degree())))
+    else:
+        rootless = t**2 - next(c for c in draws if c ** (K.order() // 2) == -1)
+    planted = {t: 1, t + K.gen(): 4, rootless: 2}
+    found = factor(K.gen() * t * (t + K.gen()) ** 4 * rootless**2)
+    assert dict(found) == planted and len(found) == 3
