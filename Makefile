@@ -5,7 +5,7 @@ SAGE ?= sage
 BIN = .venv/bin
 NOTEBOOK_BIN = .venv-notebook/bin
 SAGE_BIN = .venv-sage/bin
-BUILT_FROM = setup.py sage_mvd/rank/walks/flips.py
+BUILT_FROM = setup.py sage_mvd/rank/walks/flips.py sage_mvd/linalg/arithmetic/small_matrices.py
 DOCTESTS = --random-seed=0 --force-lib sage_mvd doctests
 SAGE_PATH = PYTHONPATH="$(CURDIR):$$($(SAGE_BIN)/python -c 'import site; print(site.getsitepackages()[0])')"
 
@@ -50,7 +50,7 @@ bench: .venv-notebook/ready
 	$(NOTEBOOK_BIN)/python benchmarks/run.py $(ONLY)
 
 clean:
-	rm -rf build sage_mvd/rank/walks/*.so .venv .venv-notebook .venv-sage
+	rm -rf build sage_mvd/*/*/*.so .venv .venv-notebook .venv-sage
 
 .venv/ready: $(BUILT_FROM)
 	$(PYTHON) -m venv .venv

@@ -27,10 +27,17 @@ PASSAGEMATH = [
     "scipy",
 ]
 
-WALK = Extension("sage_mvd.rank.walks.flips", ["sage_mvd/rank/walks/flips.py"])
-(COMPILED_WALK,) = cythonize([WALK], build_dir="build/cython", quiet=True)
-# With no compiler the install goes on, and the same file runs as Python.
-COMPILED_WALK.optional = True
+COMPILED = cythonize(
+    [
+        Extension(name, [name.replace(".", "/") + ".py"], extra_compile_args=["-O3"])
+        for name in ("sage_mvd.rank.walks.flips", "sage_mvd.linalg.arithmetic.small_matrices")
+    ],
+    build_dir="build/cython",
+    quiet=True,
+)
+for extension in COMPILED:
+    # With no compiler the install goes on, and the package is only slower.
+    extension.optional = True
 
 setup(
     name="sage_mvd",
@@ -42,7 +49,7 @@ setup(
     packages=find_packages(include=["sage_mvd*"]),
     package_data={"sage_mvd": ["py.typed"]},
     python_requires=">=3.9",
-    ext_modules=[COMPILED_WALK],
+    ext_modules=COMPILED,
     install_requires=["cython", "tqdm"],
     extras_require={
         "passagemath": PASSAGEMATH,

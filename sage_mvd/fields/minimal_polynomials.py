@@ -23,23 +23,22 @@ Step = Callable[[Matrix], Matrix]
 
 # Small entries keep a Krylov sequence short to write down over an infinite field.
 _START_SAMPLE = 16
-
-
 _LONG_SEQUENCE = 16
+_SMALL_SIDE = 24
 
 
 def annihilator(row: Matrix, step: Step, most: float = inf) -> tuple[Element, list[Matrix]]:
     """
     The least monic ``f`` with ``row * f(A) = 0``, and ``row * A^i`` for ``i < deg f``.
 
-    If its degree is above ``most``, it is zero instead.
+    If its degree is above ``most``, it is zero instead. Several rows count as one long one.
     """
     field, sequence = row.base_ring(), [row]
-    length = 4
+    length, joined = 4, la.stack if row.nrows() == 1 else la.flatten
     while True:
         length = int(min(length, row.ncols(), most))
         sequence += krylov(sequence.pop(), step, length + 1 - len(sequence))
-        reduced, found = la.echelon(la.transpose(la.stack(sequence)))
+        reduced, found = la.echelon(la.transpose(joined(sequence)))
         degree = len(found)
         if degree < len(sequence):
             lower = [-reduced[i, degree] for i in range(degree)]
@@ -91,6 +90,8 @@ def minimal_polynomial(A: Matrix) -> Element:
     if not size:
         return polynomial_ring(field).one()
     step = la.multiplier(A)
+    if size <= _SMALL_SIDE and la.is_compiled(A):
+        return annihilator(la.identity(field, size), step)[0]
     f, sequence = annihilator(nonzero_rows(field, 1, size, Random(0)), step)
     if f.degree() == size:
         return f

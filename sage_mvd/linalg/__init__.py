@@ -2,6 +2,7 @@
 
 from .backends.generic import object_array
 from .elimination import (
+    GrowingSpan,
     balance,
     common_kernel,
     complement,
@@ -39,12 +40,14 @@ from .matrices import (
     elimination_cost,
     expand,
     fingerprint,
+    for_many_steps,
     from_array,
     from_integers,
     from_rows,
     frozen_copy,
     has_default_class,
     identity,
+    is_compiled,
     is_empty,
     is_identity,
     is_zero,

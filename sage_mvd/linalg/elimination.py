@@ -5,10 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from ..runtime import kinds
-from ..runtime.sage_names import Matrix
+from ..runtime.sage_names import Field, Matrix
 from . import numerical
 from .backends import backend
-from .matrices import augment, identity, is_empty, is_zero, product, stack, take, transpose, zeros
+from .matrices import (
+    augment,
+    difference,
+    identity,
+    is_empty,
+    is_zero,
+    product,
+    stack,
+    take,
+    transpose,
+    zeros,
+)
+
+_SHORT_ROWS = 48
 
 
 def echelon(A: Matrix) -> tuple[Matrix, tuple[int, ...]]:
@@ -27,7 +40,7 @@ def pivots(A: Matrix) -> tuple[int, ...]:
 
 
 def pivot_rows(A: Matrix) -> tuple[int, ...]:
-    return pivots(transpose(A))
+    return () if is_empty(A) else backend(A.base_ring()).pivot_rows(A)
 
 
 def rank(A: Matrix) -> int:
@@ -120,6 +133,37 @@ def complement(basis: Matrix, within: Matrix) -> Matrix:
     """The first rows of ``within`` that are independent modulo the span of ``basis``."""
     known = basis.nrows()
     return take(within, [i - known for i in pivot_rows(stack([basis, within])) if i >= known])
+
+
+class GrowingSpan:
+    """A space of rows that is enlarged many times, by a few rows each."""
+
+    def __init__(self, field: Field, ncols: int) -> None:
+        self._basis, self._pivots = zeros(field, 0, ncols), list[int]()
+        # A long basis is kept reduced, since to eliminate it anew each time would cost too much.
+        self._is_reduced = ncols > _SHORT_ROWS
+
+    @property
+    def dimension(self) -> int:
+        return int(self._basis.nrows())
+
+    def _remainders(self, rows: Matrix) -> Matrix:
+        return difference(rows, product(take(rows, columns=self._pivots), self._basis))
+
+    def new_among(self, rows: Matrix) -> Sequence[int]:
+        """The first rows that are independent modulo the span."""
+        if self._is_reduced:
+            return pivot_rows(self._remainders(rows))
+        known = self.dimension
+        return [i - known for i in pivot_rows(stack([self._basis, rows]))[known:]]
+
+    def add(self, rows: Matrix) -> None:
+        """They must be independent modulo the span."""
+        if self._is_reduced:
+            rows, found = echelon(self._remainders(rows))
+            self._basis = difference(self._basis, product(take(self._basis, columns=found), rows))
+            self._pivots += found
+        self._basis = stack([self._basis, rows])
 
 
 def completion(basis: Matrix) -> Matrix:

@@ -15,8 +15,9 @@ import numpy as np
 
 from ..runtime import kinds
 from ..runtime.sage_names import ZZ, Element, Field, Matrix, MatrixSpace
-from .backends import backend, held_field
-from .backends.held import HeldMatrix
+from .arithmetic.small_matrices import SmallMatrix
+from .backends import backend, compiled_field, held_field
+from .backends.held import Held
 
 _CHEAP_CELL = 100
 _FEW_ROWS = 10
@@ -161,7 +162,7 @@ def combine(slices: Sequence[Matrix], coefficients: Sequence[Any]) -> Matrix:
     field = slices[0].base_ring()
     if is_empty(slices[0]):
         return zeros(field, *slices[0].dimensions())
-    return backend(field).combine(slices, cells(field, [field(c) for c in coefficients]))
+    return backend(field).combination(slices, coefficients)
 
 
 def combine_many(slices: Sequence[Matrix], rows: Matrix) -> list[Matrix]:
@@ -211,9 +212,9 @@ def is_zero(A: Matrix) -> bool:
 
 def is_identity(A: Matrix) -> bool:
     n = A.nrows()
-    return n == A.ncols() and (
-        not n or (A[0, 0] == A[n - 1, n - 1] == 1 and identity(A.base_ring(), n) == A)
-    )
+    if n != A.ncols() or not n:
+        return n == A.ncols()
+    return (is_compiled(A) or A[0, 0] == A[n - 1, n - 1] == 1) and identity(A.base_ring(), n) == A
 
 
 def frozen_copy(A: Matrix) -> Matrix:
@@ -312,6 +313,16 @@ def converted(matrices: Sequence[Matrix]) -> AbstractContextManager[Sequence[Mat
     return backend(field).converted(matrices)
 
 
+def for_many_steps(matrices: Sequence[Matrix]) -> Sequence[Matrix]:
+    """As :func:`converted`, for a computation that takes many operations of all sizes."""
+    held = compiled_field(matrices[0].base_ring())
+    return matrices if held is None else [held.backend.hold(A) for A in matrices]
+
+
+def is_compiled(A: Matrix) -> bool:
+    return type(A) is SmallMatrix
+
+
 def release(A: Matrix) -> Matrix:
     """A Sage matrix again."""
-    return A.held.backend.release(A) if isinstance(A, HeldMatrix) else A
+    return field.backend.release(A) if isinstance(field := A.base_ring(), Held) else A

@@ -9,14 +9,16 @@ import numpy as np
 
 from ..runtime import kinds
 from ..runtime.sage_names import Matrix
-from .matrices import array, elimination_cost, from_array, reduce
+from .backends import backend
+from .matrices import array, elimination_cost, from_array, is_empty, reduce, zeros
 
 _MOST_INSPECTED = 10**8
 
 
 def flatten(slices: Sequence[Matrix]) -> Matrix:
     """The matrix whose row ``k`` holds the entries of ``slices[k]``."""
-    return from_array(slices[0].base_ring(), np.array([array(Z).ravel() for Z in slices]))
+    field = slices[0].base_ring()
+    return zeros(field, len(slices), 0) if is_empty(slices[0]) else backend(field).flatten(slices)
 
 
 def permute_modes(slices: Sequence[Matrix], order: Sequence[int]) -> list[Matrix]:

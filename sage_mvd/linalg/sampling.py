@@ -70,6 +70,8 @@ def random_elements(
 def random_matrix(
     field: Field, nrows: int, ncols: int, rng: Random, most: int = SAMPLE_SIZE
 ) -> Matrix:
+    if nrows and ncols and isinstance(chosen := backend(field), FiniteBackend):
+        return chosen.random_matrix(nrows, ncols, rng)
     entries = random_elements(field, nrows * ncols, rng, most)
     return from_rows(field, [entries[i * ncols : (i + 1) * ncols] for i in range(nrows)], ncols)
 

@@ -9,7 +9,9 @@ from sage.matrix.matrix_modn_dense_double import MAX_MODULUS
 from ...runtime import kinds
 from ...runtime.sage_names import CDF, GF, QQ, RDF, Field
 from ...runtime.shield import require_main_thread
+from ..arithmetic import small_matrices
 from .binary import BinaryBackend, BinaryExtensionBackend
+from .compiled import CompiledBackend
 from .floating import DoubleBackend, FloatBackend
 from .generic import Backend
 from .held import Held
@@ -93,4 +95,17 @@ def held_field(field: Field) -> Held | None:
     if chosen.held is None and isinstance(chosen, SmallExtensionBackend):
         chosen.held = Held(field, partial(HeldExtensionBackend, prime=chosen.prime))
     found: Held | None = chosen.held
+    return found
+
+
+def compiled_field(field: Field) -> Held | None:
+    """The field marked as held in compiled matrices, if there are such for it."""
+    if not (small_matrices.IS_COMPILED and kinds.is_finite(field)):
+        return None
+    chosen = backend(field)
+    largest = small_matrices.LARGEST_PRIME if field.degree() == 1 else 2**16
+    if chosen.compiled is None and field.cardinality() <= largest:
+        prime = backend(GF(field.characteristic()))
+        chosen.compiled = Held(field, partial(CompiledBackend, plain=chosen, prime=prime))
+    found: Held | None = chosen.compiled
     return found

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from random import Random
 from typing import Any
 
-from ...runtime.sage_names import Element, Field
+from ...runtime.sage_names import Element, Field, Matrix
 from .generic import Backend
 
 
@@ -37,6 +38,11 @@ class FiniteBackend(Backend):
         super().__init__(field)
         self.encode = encoder(field)
         self.decode = decoder(field)
+
+    def random_matrix(self, nrows: int, ncols: int, rng: Random) -> Matrix:
+        order = int(self.field.cardinality())
+        entries = [self.decode(rng.randrange(order)) for _ in range(nrows * ncols)]
+        return self.new(nrows, ncols, entries)
 
     def sort_key(self, cell: Any) -> Any:
         return cell if isinstance(cell, int) else int(self.encode(cell))

@@ -44,6 +44,8 @@ class Backend:
     has_faithful_keys = False
     #: The field marked as ``Held``, once there is one.
     held: Any = None
+    #: Likewise, for ``CompiledBackend``.
+    compiled: Any = None
 
     def __init__(self, field: Field) -> None:
         self.field, self.needs_main_thread = field, kinds.is_held_by_pari(field)
@@ -133,6 +135,9 @@ class Backend:
     def augment(self, blocks: Sequence[Matrix]) -> Matrix:
         return self.from_array(np.concatenate([self.array(block) for block in blocks], axis=1))
 
+    def flatten(self, slices: Sequence[Matrix]) -> Matrix:
+        return self.from_array(np.array([self.array(Z).ravel() for Z in slices]))
+
     def scale_rows(self, A: Matrix, cells: np.ndarray) -> Matrix:
         return self.from_array(self.reduce(self.array(A) * cells[:, None]))
 
@@ -152,6 +157,10 @@ class Backend:
         if total is None:
             return self.new(*slices[0].dimensions())
         return total.__copy__() if any(total is Z for Z in slices) else total
+
+    def combination(self, slices: Sequence[Matrix], coefficients: Sequence[Any]) -> Matrix:
+        """As :meth:`combine`, for coefficients that are not cells yet."""
+        return self.combine(slices, self.cells([self.field(c) for c in coefficients]))
 
     def combine_many(self, slices: Sequence[Matrix], rows: np.ndarray) -> list[Matrix]:
         return [self.combine(slices, cells) for cells in rows]
@@ -194,6 +203,9 @@ class Backend:
 
     def pivots(self, A: Matrix) -> tuple[int, ...]:
         return self.echelon(A)[1]
+
+    def pivot_rows(self, A: Matrix) -> tuple[int, ...]:
+        return self.pivots(self.transpose(A))
 
     def rank(self, A: Matrix) -> int:
         return len(self.pivots(A))

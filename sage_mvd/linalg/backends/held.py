@@ -21,12 +21,13 @@ _GROUP_ENTRIES = 2**16
 class Held:
     """A Sage field, marked to say that its matrices are held as arrays."""
 
-    def __init__(self, field: Field, kind: Callable[[Held], HeldBackend]) -> None:
+    def __init__(self, field: Field, kind: Callable[[Held], Any]) -> None:
         self.field = field
         self.backend = kind(self)
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self.field, name)
+        setattr(self, name, value := getattr(self.field, name))
+        return value
 
     def __call__(self, value: Any) -> Element:
         return self.field(value)

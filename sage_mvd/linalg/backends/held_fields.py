@@ -133,18 +133,18 @@ class HeldExtensionBackend(HeldBackend):
         self.prime, self.degree, q = prime, int(held.degree()), int(held.cardinality())
         self._places = self.p ** np.arange(self.degree)
         self._digits = np.arange(q)[:, None] // self._places % self.p
-        self._elements = object_array([self.decode(code) for code in range(q)])
+        self.elements = object_array([self.decode(code) for code in range(q)])
         generator, power, powers = held.multiplicative_generator(), held.one(), []
         for _ in range(q - 1):
             powers.append(self.encode(power))
             power *= generator
         # The logarithm of 0 is so large that every sum with it finds a 0.
-        self._logs = np.full(q, 2 * q)
-        self._logs[powers] = np.arange(q - 1)
-        self._powers = np.array([*powers, *powers, *[0] * (2 * q + 3)])
+        self.logs = np.full(q, 2 * q)
+        self.logs[powers] = np.arange(q - 1)
+        self.powers = np.array([*powers, *powers, *[0] * (2 * q + 3)])
 
     def to_cells(self, codes: np.ndarray) -> np.ndarray:
-        return np.asarray(self._elements[codes])
+        return np.asarray(self.elements[codes])
 
     def from_cells(self, cells: np.ndarray) -> np.ndarray:
         return self.coded(cells.ravel().tolist()).reshape(cells.shape)
@@ -166,7 +166,7 @@ class HeldExtensionBackend(HeldBackend):
         return self._codes(limbs.remainder(self._flattened(a) + self._flattened(b), self.p))
 
     def times(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return np.asarray(self._powers.take(self._logs.take(a) + self._logs.take(b)))
+        return np.asarray(self.powers.take(self.logs.take(a) + self.logs.take(b)))
 
     def code_multiplier(self, B: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         multiply = limbs.multiplier(self._restricted(B), self.p)
