@@ -1,5 +1,7 @@
 """Block decompositions, beside GAP's MeatAxe and Sage's decomposition of one matrix."""
 
+from copy import copy
+
 from measure import bounded_seconds, name, once, seconds, table
 from sage.all import GF, AlternatingGroup, SymmetricGroup, block_diagonal_matrix, libgap, matrix
 from structured import hecke_operators
@@ -11,7 +13,10 @@ def hidden_blocks(field, count, side):
     blocks = [tensors.random(field, (side, side, 3), seed=i).slices() for i in range(count)]
     draws = (tensors.random(field, (count * side,) * 2 + (1,), seed=i) for i in range(100))
     P = next(T.slices()[0] for T in draws if T.slices()[0].is_invertible())
-    return [P * block_diagonal_matrix(list(parts), sparse=False) * ~P for parts in zip(*blocks)]
+    return [
+        P * block_diagonal_matrix([copy(Z) for Z in parts], sparse=False) * ~P
+        for parts in zip(*blocks)
+    ]
 
 
 def regular_representation(field, group):

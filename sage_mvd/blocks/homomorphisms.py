@@ -22,6 +22,7 @@ from .lifting import lifted_spans
 from .seeds import Slices, seeds
 
 _SMALL_RATIONAL_SIDE = 3
+_SPARE_EQUATIONS = 8
 
 
 class Homomorphism(NamedTuple):
@@ -37,80 +38,78 @@ class Homomorphism(NamedTuple):
 
 
 def combination(basis: Sequence[Homomorphism], coefficients: Sequence[Any]) -> Homomorphism:
-    return Homomorphism(*(la.combine(part, coefficients) for part in zip(*basis)))
+    on_rows, on_columns = zip(*basis)
+    P = la.combine(on_rows, coefficients)
+    is_similarity = all(h.P is h.Q for h in basis)
+    return Homomorphism(P, P if is_similarity else la.combine(on_columns, coefficients))
 
 
 def random_member(basis: Sequence[Homomorphism], rng: Random, most: int = 9) -> Homomorphism:
     return combination(basis, la.random_elements(basis[0].P.base_ring(), len(basis), rng, most))
 
 
-class _Kernel:
-    """The solutions of ``equations x = 0``, which can be drawn from with no basis built."""
-
-    def __init__(self, equations: Matrix) -> None:
-        self.reduced, self.bound = la.echelon(equations)
-        self.free = la.others(self.bound, equations.ncols())
-        self._step = la.multiplier(la.transpose(la.take(self.reduced, columns=self.free)))
-
-    def completed(self, free: Matrix) -> Matrix:
-        """The solutions, a row each, with these values of the free unknowns."""
-        values = la.augment([la.combine([self._step(free)], [-1]), free])
-        return la.take(values, columns=np.argsort([*self.bound, *self.free]).tolist())
-
-    def drawn(self, count: int, rng: Random) -> Matrix:
-        return self.completed(
-            la.random_matrix(self.reduced.base_ring(), count, len(self.free), rng, 9)
-        )
+def _regrouped(A: Matrix, groups: int) -> Matrix:
+    """The rows are in groups of one size: now the first of each comes first, and so on."""
+    if la.is_empty(A) or groups in (1, A.nrows()):
+        return A
+    return la.take(A, np.arange(A.nrows()).reshape(groups, -1).T.ravel().tolist())
 
 
 class HomSpace:
+    """The unknowns are those of the seeds. Their solutions shrink as relations are imposed."""
+
     def __init__(self, source: Slices, target: Slices, rng: Random) -> None:
         self._source, self._target, self._rng = source, target, rng
         self._field, self._seeds = source[0].base_ring(), seeds(source, target, rng)
-        spun = la.stack([seed.rows for seed in self._seeds])
-        self._from_spun = la.inverse(spun)
-        rows = la.stack([la.product(spun, Z) for Z in source])
-        self._relations = _Kernel(la.transpose(rows))
-        self._from_spanning = la.inverse(la.take(rows, self._relations.bound))
-        width = target[0].nrows()
-        self._by_row = [
-            la.reshape(s.images, s.rows.nrows(), s.unknowns * width) for s in self._seeds
+        self._spun = la.stack([seed.rows for seed in self._seeds])
+        self._rows = la.stack([la.product(self._spun, Z) for Z in source])
+        self._spanning = la.coordinates(self._rows, la.identity(self._field, self._rows.ncols()))
+        self._stacked = la.stack(target)
+        self._tables = [
+            la.reshape(images, rows.nrows(), unknowns * images.ncols())
+            for rows, images, unknowns in self._seeds
         ]
-        unknowns = sum(seed.unknowns for seed in self._seeds)
-        self._solutions = _Kernel(la.zeros(self._field, 0, unknowns))
-        self._batch = unknowns // (2 * max(1, target[0].ncols())) + 1
-        while self._tighten():
+        #: An upper bound on the dimension.
+        self.most = sum(seed.unknowns for seed in self._seeds)
+        self._solutions: Matrix | None = None
+        while self._tighten() and self.most > (target is source):
             pass
 
-    def _equations(self, relation: Matrix) -> Matrix:
-        """A column for each unknown."""
-        p, width = len(self._source), self._target[0].nrows()
-        weights = la.reshape(relation, p, self._source[0].nrows())
-        spans, blocks = la.ranges([seed.rows.nrows() for seed in self._seeds]), []
-        for seed, span, table in zip(self._seeds, spans, self._by_row):
-            images = la.reshape(
-                la.product(la.take(weights, columns=span), table), p * seed.unknowns, width
-            )
-            blocks.append([la.take(images, rows) for rows in la.ranges([seed.unknowns] * p)])
-        parts = [la.product(la.stack(part), Z) for part, Z in zip(zip(*blocks), self._target)]
-        return la.transpose(la.combine(parts, [1] * p))
+    def _equations(self, count: int) -> Matrix:
+        """A row for each unknown: what this many random relations come to among its images."""
+        p, m, (a, b) = len(self._source), self._source[0].nrows(), self._target[0].dimensions()
+        drawn = la.random_matrix(self._field, count, p * m, self._rng, 9)
+        relations = la.difference(drawn, la.product(drawn, self._rows, self._spanning))
+        weights, parts = la.reshape(relations, count * p, m), []
+        spans = la.ranges([seed.rows.nrows() for seed in self._seeds])
+        for (*_, unknowns), span, table in zip(self._seeds, spans, self._tables):
+            sums = la.product(la.take(weights, columns=span), table)
+            parts.append(_regrouped(la.reshape(sums, count * p * unknowns, a), count * p))
+        total = sum(seed.unknowns for seed in self._seeds)
+        images = la.reshape(la.stack(parts), total * count, p * a)
+        return la.reshape(la.product(images, self._stacked), total, count * b)
 
     def _tighten(self) -> bool:
         """Impose more relations, and tell whether they were news."""
-        before, relations = self._solutions, self._relations.drawn(self._batch, self._rng)
-        equations = [self._equations(la.take(relations, [i])) for i in range(self._batch)]
-        self._solutions = _Kernel(la.stack([before.reduced, *equations]))
-        return len(self._solutions.free) < len(before.free)
+        before, width = self.most, max(1, self._target[0].ncols())
+        equations = self._equations((before + _SPARE_EQUATIONS) // width + 1)
+        if self._solutions is None:
+            self._solutions = la.left_kernel(equations)
+        elif not la.is_zero(errors := la.product(self._solutions, equations)):
+            self._solutions = la.product(la.left_kernel(errors), self._solutions)
+        self.most = self._solutions.nrows()
+        return self.most < before
 
     @cached_property
     def _by_unknown(self) -> list[Matrix]:
-        tables = []
-        for rows, images, unknowns in self._seeds:
-            order = np.arange(images.nrows()).reshape(rows.nrows(), unknowns).T.ravel().tolist()
-            tables.append(
-                la.reshape(la.take(images, order), unknowns, rows.nrows() * images.ncols())
-            )
-        return tables
+        return [
+            la.reshape(_regrouped(images, rows.nrows()), unknowns, rows.nrows() * images.ncols())
+            for rows, images, unknowns in self._seeds
+        ]
+
+    @cached_property
+    def _from_spun(self) -> Matrix:
+        return la.inverse(self._spun)
 
     def _checked(self, solutions: Matrix) -> list[Homomorphism] | None:
         spans = la.ranges([seed.unknowns for seed in self._seeds])
@@ -120,39 +119,29 @@ class HomSpace:
                 for span, table in zip(spans, self._by_unknown)
             ]
         )
-        found = []
+        source, target, found = self._source, self._target, []
+        is_similarity = la.is_identity(source[0]) and la.is_identity(target[0])
         for i in range(flat.nrows()):
-            images = la.reshape(
-                la.take(flat, [i]), self._source[0].nrows(), self._target[0].nrows()
-            )
-            rows = la.take(
-                la.stack([la.product(images, Z) for Z in self._target]), self._relations.bound
-            )
-            found.append(
-                Homomorphism(
-                    la.product(self._from_spun, images), la.product(self._from_spanning, rows)
-                )
-            )
-            if not found[-1].holds(self._source, self._target):
+            images = la.reshape(la.take(flat, [i]), source[0].nrows(), target[0].nrows())
+            P = Q = la.product(self._from_spun, images)
+            if not is_similarity:
+                Q = la.product(self._spanning, la.stack([la.product(images, Z) for Z in target]))
+            found.append(Homomorphism(P, Q))
+            if not found[-1].holds(source[is_similarity:], target[is_similarity:]):
                 self._tighten()
                 return None
         return found
 
-    @property
-    def most(self) -> int:
-        """An upper bound on the dimension."""
-        return len(self._solutions.free)
-
     def random_member(self) -> Homomorphism:
-        while not (found := self._checked(self._solutions.drawn(1, self._rng))):
-            pass
-        return found[0]
+        while True:
+            weights = la.random_matrix(self._field, 1, self.most, self._rng, 9)
+            if found := self._checked(la.product(weights, self._solutions)):
+                return found[0]
 
     def basis(self) -> list[Homomorphism]:
-        while True:
-            found = self._checked(self._solutions.completed(la.identity(self._field, self.most)))
-            if found is not None:
-                return found
+        while (found := self._checked(self._solutions)) is None:
+            pass
+        return found
 
 
 def _rational_basis(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import chain, count, islice
 from random import Random
@@ -30,7 +31,7 @@ def _invariant(slices: Slices) -> Any:
     if m != n or la.rank(slices[0]) < m:
         return m, n, la.rank(mixed) if field.is_finite() else None
     A = la.coordinates(slices[0], mixed)
-    return m, n, A.trace(), la.product(A, A).trace()
+    return m, n, trace_pairing([A], [la.identity(field, m), A])
 
 
 def _rebased(part: Part, model: Part, rng: Random) -> Part | None:
@@ -60,9 +61,14 @@ def _normalized(part: Part) -> Part:
 def classes(parts: Iterable[Part], rng: Random) -> list[list[Part]]:
     """Isomorphic parts together and equal, the smallest first."""
     found: list[tuple[Any, list[Part]]] = []
-    for part in map(_normalized, parts):
-        is_scalar = part.slices[0].dimensions() == (1, 1)
-        invariant = [Z[0, 0] for Z in part.slices] if is_scalar else _invariant(part.slices)
+    parts = list(map(_normalized, parts))
+    shapes = Counter(part.slices[0].dimensions() for part in parts)
+    for part in parts:
+        invariant = shape = part.slices[0].dimensions()
+        if shapes[shape] > 1:
+            invariant = (
+                [Z[0, 0] for Z in part.slices] if shape == (1, 1) else _invariant(part.slices)
+            )
         for other, members in found:
             if other == invariant and (equal := _rebased(part, members[0], rng)):
                 members.append(equal)

@@ -10,6 +10,7 @@ from .. import linalg as la
 from ..arguments.options import read_options
 from ..arguments.rings import require_exact
 from ..engine import decision
+from ..fields.commutative import commute
 from ..runtime import kinds
 from ..runtime.sage_names import Field, Matrix
 from ..runtime.work import Work
@@ -19,6 +20,8 @@ from .isomorphism import classes, equivalence
 from .result import BlockDecomposition, with_identity
 from .seeds import Slices
 from .splitting import concise_part, summands
+
+_TINY_SIDE = 8
 
 
 def _working_slices(slices: Slices, similarity: bool, task: str) -> Slices:
@@ -77,9 +80,19 @@ def _in_general(slices: Slices, work: Work) -> _Found:
     )
     return _Found(
         [*((members[0].slices, len(members)) for members in grouped), *idle],
-        lambda: (Y, la.inverse(X)),
+        lambda: (la.release(Y), la.release(X if la.is_identity(X) else la.inverse(X))),
         all(part.is_indecomposable for part in parts),
     )
+
+
+def _find(slices: Slices, similarity: bool, work: Work) -> _Found:
+    if not similarity:
+        return _under_the_condition(slices, work) or _in_general(la.for_many_steps(slices), work)
+    held = la.for_many_steps(slices)
+    is_tiny = la.is_compiled(held[0]) and held[0].nrows() <= _TINY_SIDE
+    # Beside the identity, slices that meet the condition commute.
+    is_worth_trying = not is_tiny and (len(held) == 2 or commute(held[1], held[-1]))
+    return (is_worth_trying and _under_the_condition(slices, work)) or _in_general(held, work)
 
 
 def block_decomposition(
@@ -128,11 +141,9 @@ def block_decomposition(
     read = read_listed_matrices if similarity else read_slices
     tensor = from_slices(map(la.frozen_copy, read(T, base_ring, axis)[0]))
     slices = _working_slices(tensor.slices(), similarity, "block_decomposition")
-    found = work.run(
-        lambda: _under_the_condition(slices, work) or _in_general(slices, work), "splitting"
-    )
+    found = work.run(partial(_find, slices, bool(similarity), work), "splitting")
     blocks = [
-        (from_slices(map(la.frozen_copy, own[bool(similarity) :])), n) for own, n in found.classes
+        (from_slices(map(la.release, own[bool(similarity) :])), n) for own, n in found.classes
     ]
     return BlockDecomposition(
         tensor, blocks, found.transformation, found.is_complete, bool(similarity)
@@ -146,4 +157,9 @@ def find_equivalence(
     if (first[0].dimensions(), len(first)) != (second[0].dimensions(), len(second)):
         return None
     theirs = _working_slices(second, similarity, "is_equivalent")
-    return work.run(partial(equivalence, ours, theirs, work), "comparing")
+
+    def compare() -> tuple[Matrix, Matrix] | None:
+        found = equivalence(la.for_many_steps(ours), la.for_many_steps(theirs), work)
+        return found and (la.release(found[0]), la.release(found[1]))
+
+    return work.run(compare, "comparing")

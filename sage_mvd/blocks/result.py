@@ -115,8 +115,9 @@ class BlockDecomposition(SageObject):
             (True, True)
         """
         if callable(self._transformation):
-            P, Q = map(la.frozen_copy, shielded(self._transformation))
-            self._transformation = P, Q
+            self._transformation = shielded(self._transformation)
+            for A in self._transformation:
+                A.set_immutable()
         return self._transformation
 
     def eigenvalues(self) -> list[Any]:
@@ -191,7 +192,7 @@ class BlockDecomposition(SageObject):
             own = with_identity(block.slices()) if self._is_similarity else block.slices()
             if sum(own[0].dimensions()) == 1:
                 continue
-            part, *idle = concise_part(own)
+            part, *idle = concise_part(la.for_many_steps(own))
             if any(rows.nrows() for rows in idle) or [
                 p.is_indecomposable for p in summands(part, work)
             ] != [True]:

@@ -22,6 +22,7 @@ _SMALL_SIDE = 24
 _LARGEST_FACTOR = 24
 _LONGEST_CHAIN = 32
 _DRAWS = 6
+_MEMBERS = 4
 
 Slices = Sequence[Matrix]
 
@@ -53,29 +54,23 @@ def operators(slices: Slices, B: Matrix) -> list[Matrix]:
     return list(rest if la.is_identity(B) else map(la.multiplier(la.inverse(B)), rest))
 
 
-def _new_rows(known: Matrix, candidates: Matrix) -> list[int]:
-    count = known.nrows()
-    return [i - count for i in la.pivot_rows(la.stack([known, candidates])) if i >= count]
-
-
-def _groups(indices: Sequence[int], size: int) -> list[int]:
-    return [i * size + j for i in indices for j in range(size)]
-
-
-def _spun(known: Matrix, row: Matrix, image: Matrix, steps: Sequence[tuple[Step, Step]]) -> Seed:
-    """The row, and what the operators make of it outside the known span."""
-    rows, images, unknowns = [row], [image], image.nrows()
-    while (known := la.stack([known, rows[-1]])).nrows() < known.ncols():
-        candidates, count = la.stack([step(rows[-1]) for step, _ in steps]), rows[-1].nrows()
-        if not (new := _new_rows(known, candidates)):
+def _spun(
+    known: la.GrowingSpan, row: Matrix, image: Matrix, own: Sequence[Step], theirs: Sequence[Step]
+) -> Seed:
+    """The row, and what the operators make of it outside the known span, which they all join."""
+    levels, images = [row], [image]
+    known.add(row)
+    while known.dimension < row.ncols():
+        candidates, last = (
+            la.stack([step(levels[-1]) for step in own]),
+            images[-levels[-1].nrows() :],
+        )
+        if not (new := known.new_among(candidates)):
             break
-        sources = [[i % count for i in new if i // count == k] for k in range(len(steps))]
-        parts = [
-            step(la.take(images[-1], _groups(s, unknowns))) for (_, step), s in zip(steps, sources)
-        ]
-        rows.append(la.take(candidates, new))
-        images.append(la.stack(parts))
-    return Seed(la.stack(rows), la.stack(images), unknowns)
+        images += [theirs[i // len(last)](last[i % len(last)]) for i in new]
+        levels.append(la.take(candidates, new))
+        known.add(levels[-1])
+    return Seed(la.stack(levels), la.stack(images), image.nrows())
 
 
 def _kernel_pairs(source: Slices, target: Slices, rng: Random) -> Iterator[tuple[Matrix, Matrix]]:
@@ -84,36 +79,39 @@ def _kernel_pairs(source: Slices, target: Slices, rng: Random) -> Iterator[tuple
     if source[0].nrows() <= _SMALL_SIDE or not field.is_finite():
         return
 
-    def member(matrices: Slices) -> Matrix:
+    def member(matrices: Slices, weights: Matrix) -> Matrix:
         A, B, C, D = la.combine_many(matrices, weights)
         return la.product(la.product(A, B) + C, D) + A
 
-    weights = la.random_matrix(field, 4, len(source), rng)
-    here, there = member(source), member(target)
-    f = annihilator(nonzero_rows(field, 1, here.nrows(), rng), la.multiplier(here))[0]
-    for g, _ in factoring.factor(f):
-        if g.degree() <= _LARGEST_FACTOR:
-            kernel = la.left_kernel(evaluate(g, here))
-            yield kernel, kernel if source is target else la.left_kernel(evaluate(g, there))
+    for left in reversed(range(_MEMBERS)):
+        weights = la.random_matrix(field, 4, len(source), rng)
+        here = member(source, weights)
+        there = here if target is source else member(target, weights)
+        f = annihilator(nonzero_rows(field, 1, here.nrows(), rng), la.multiplier(here))[0]
+        # Roots are cheap to find and give the smallest kernels, so other factors are a last resort.
+        linear = (f.parent()([-root, 1]) for root in factoring.roots(f))
+        for g in linear if left else (g for g, _ in factoring.factor(f)):
+            if g.degree() <= _LARGEST_FACTOR:
+                kernel = la.left_kernel(evaluate(g, here))
+                yield kernel, kernel if source is target else la.left_kernel(evaluate(g, there))
 
 
 def by_spinning(source: Slices, target: Slices, rng: Random) -> Iterator[Seed]:
     """For two lists of operators."""
     field, m = source[0].base_ring(), source[0].nrows()
-    steps = [(la.multiplier(A), la.multiplier(B)) for A, B in zip(source, target)]
-    known, whole = (
-        la.zeros(field, 0, m),
-        (la.identity(field, m), la.identity(field, target[0].nrows())),
-    )
+    own = list(map(la.multiplier, source))
+    theirs = own if target is source else list(map(la.multiplier, target))
+    known = la.GrowingSpan(field, m)
+    whole = la.identity(field, m), la.identity(field, target[0].nrows())
     for space, images in chain(_kernel_pairs(source, target, rng), [whole]):
-        while new := _new_rows(known, space):
+        while new := known.new_among(space):
             row = (
                 la.product(nonzero_rows(field, 1, len(new), rng), la.take(space, new))
                 if field.is_finite()
                 else la.take(space, new[:1])
             )
-            yield (seed := _spun(known, row, images, steps))
-            if (known := la.stack([known, seed.rows])).nrows() == m:
+            yield _spun(known, row, images, own, theirs)
+            if known.dimension == m:
                 return
 
 
@@ -139,18 +137,18 @@ def by_chains(source: Slices, target: Slices, rng: Random) -> Iterator[Seed]:
         ].nrows() * (len(levels) + 1):
             break
         levels.append([here, there])
-    known = la.zeros(field, 0, m)
-    for here, there in reversed(levels):
-        while known.nrows() < m:
-            if len(here) == 1:
-                rows = la.take(la.completion(known), [0])
-            else:
-                choice = nonzero_rows(field, 1, here[0].nrows(), rng)
-                rows = la.stack([la.product(choice, link) for link in here])
-            if 2 * len(new := _new_rows(known, rows)) <= min(len(here), m - known.nrows()):
+    known = la.GrowingSpan(field, m)
+    for here, there in reversed(levels[1:]):
+        while known.dimension < m:
+            choice = nonzero_rows(field, 1, here[0].nrows(), rng)
+            rows = la.stack([la.product(choice, link) for link in here])
+            if 2 * len(new := known.new_among(rows)) <= min(len(here), m - known.dimension):
                 break
             yield Seed(la.take(rows, new), la.stack([there[i] for i in new]), there[0].nrows())
-            known = la.stack([known, la.take(rows, new)])
+            known.add(la.take(rows, new))
+    (units,), (images,) = levels[0]
+    for i in known.new_among(units):
+        yield Seed(la.take(units, [i]), images, images.nrows())
 
 
 def seeds(source: Slices, target: Slices, rng: Random) -> list[Seed]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import chain, count
+from itertools import chain
 from random import Random
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ from .seeds import Slices, invertible_combination, operators
 _EARLY_DRAWS = 3
 _DRAWS_OVER_INFINITE_FIELDS = 8
 _LIFTED_SIDE = 24
+_SMALL_SIDE = 24
 _SHORT = 20
 _INHERITED = 3
 _WORDS = 5
@@ -47,7 +48,15 @@ class Part(NamedTuple):
     known: Sequence[Homomorphism] = ()
 
     def within(self, whole: Part) -> Part:
-        return self._replace(Y=la.product(self.Y, whole.Y), X=la.product(self.X, whole.X))
+        if whole.X is whole.Y and la.is_identity(whole.Y):
+            return self
+        Y, is_similarity = la.product(self.Y, whole.Y), self.X is self.Y and whole.X is whole.Y
+        return self._replace(Y=Y, X=Y if is_similarity else la.product(self.X, whole.X))
+
+    def released(self) -> Part:
+        """In Sage's matrices again."""
+        Y, X, *slices = map(la.release, (self.Y, self.X, *self.slices))
+        return Part(Y, X, slices, self.is_indecomposable)
 
 
 def restricted(slices: Slices, Y: Matrix, X: Matrix) -> Part:
@@ -95,6 +104,11 @@ def _split_by(slices: Slices, h: Homomorphism) -> list[Part] | None:
     return _parts(slices, h, factors) if len(factors) > 1 else None
 
 
+def _are_small(parts: Sequence[Part]) -> bool:
+    """Whether it is quicker for them to find their own endomorphisms than to inherit some."""
+    return all(la.is_compiled(part.Y) and part.Y.nrows() <= _SMALL_SIDE for part in parts)
+
+
 def _inheriting(parts: list[Part], known: Sequence[Homomorphism]) -> list[Part]:
     """In bases adapted to the parts, the diagonal blocks of an endomorphism are theirs."""
 
@@ -108,7 +122,10 @@ def _inheriting(parts: list[Part], known: Sequence[Homomorphism]) -> list[Part]:
     on_rows = corners(0)
     is_similarity = all(h.P == h.Q for h in known) and all(part.Y is part.X for part in parts)
     pairs = zip(parts, on_rows, on_rows if is_similarity else corners(1))
-    return [part._replace(known=list(map(Homomorphism, Ps, Qs))) for part, Ps, Qs in pairs]
+    return [
+        part if _are_small([part]) else part._replace(known=list(map(Homomorphism, Ps, Qs)))
+        for part, Ps, Qs in pairs
+    ]
 
 
 def _by_known(slices: Slices, known: Sequence[Homomorphism], rng: Random) -> list[Part] | None:
@@ -116,13 +133,14 @@ def _by_known(slices: Slices, known: Sequence[Homomorphism], rng: Random) -> lis
         first, second, third = (random_member(known, rng) for _ in range(3))
         h = combination([Homomorphism(*map(la.product, first, second)), third], [1, 1])
         if parts := _split_by(slices, h):
-            return _inheriting(parts, known)
+            return parts if _are_small(parts) else _inheriting(parts, known)
     return None
 
 
 def _whole(slices: Slices, is_indecomposable: bool) -> list[Part]:
     field, (m, n) = slices[0].base_ring(), slices[0].dimensions()
-    return [Part(la.identity(field, m), la.identity(field, n), slices, is_indecomposable)]
+    Y = slices[0] if la.is_identity(slices[0]) else la.identity(field, m)
+    return [Part(Y, Y if m == n else la.identity(field, n), slices, is_indecomposable)]
 
 
 def _by_the_centre(slices: Slices, rng: Random) -> list[Part] | None:
@@ -136,9 +154,8 @@ def _by_the_centre(slices: Slices, rng: Random) -> list[Part] | None:
         j = la.pivots(la.take(B, [0]))[0]
         values = [la.from_rows(field, [[Z[0, j] / B[0, j]]], 1) for Z in slices]
         return [Part(la.take(units, [i]), row, values, True) for i, row in enumerate(rows)]
-    for A in chain(
-        moving[:1], (la.random_combination(moving, rng, 5) for _ in range(_EARLY_DRAWS))
-    ):
+    draws = 0 if la.is_compiled(B) and n <= _SMALL_SIDE else _EARLY_DRAWS
+    for A in chain(moving[:1], (la.random_combination(moving, rng, 5) for _ in range(draws))):
         if not all(commute(A, other) for other in moving if other is not A):
             continue
         factors = factoring.factor(minimal_polynomial(A))
@@ -188,6 +205,29 @@ def _when_repeated(slices: Slices, basis: Sequence[Homomorphism], work: Work) ->
     return _whole(slices, False)
 
 
+def _over_finite_field(slices: Slices, rng: Random) -> list[Part]:
+    """Random endomorphisms split it or show it local. A basis of them is needed only for proof."""
+    space, draws, basis = HomSpace(slices, slices, rng), 0, list[Matrix]()
+    while space.most > 1:
+        h, draws = space.random_member(), draws + 1
+        factors = factoring.factor(f := minimal_polynomial(h.P))
+        if len(factors) > 1:
+            parts = _parts(slices, h, factors)
+            if f.degree() == space.most:
+                # Every endomorphism is a polynomial in this one.
+                return [part._replace(is_indecomposable=True) for part in parts]
+            if _are_small(parts):
+                return parts
+            return _inheriting(parts, [space.random_member() for _ in range(_INHERITED)])
+        if f.degree() == space.most:
+            break
+        if draws >= _EARLY_DRAWS:
+            basis = basis or [g.P for g in space.basis()]
+            if is_seen_local(basis, h.P, factors[0][0], rng):
+                break
+    return _whole(slices, True)
+
+
 def examine(slices: Slices, work: Work, known: Sequence[Homomorphism] = ()) -> list[Part]:
     """Several summands, or the tensor itself. It has no zero rows or columns in any basis."""
     field, rng, (m, n) = slices[0].base_ring(), work.rng, slices[0].dimensions()
@@ -200,22 +240,16 @@ def examine(slices: Slices, work: Work, known: Sequence[Homomorphism] = ()) -> l
     if parts := _by_the_centre(slices, rng):
         return parts
     if field.is_finite():
-        # The whole algebra is needed only for the proof.
-        space = HomSpace(slices, slices, rng)
-        drawn = [space.random_member() for _ in range(_INHERITED if space.most > 1 else 0)]
-        if parts := _by_known(slices, drawn, rng):
-            return parts
-        basis = space.basis() if space.most > 1 else []
-    else:
-        basis = homomorphisms(slices, slices, rng)
+        return _over_finite_field(slices, rng)
+    basis = homomorphisms(slices, slices, rng)
     if len(basis) <= 1:
         return _whole(slices, True)
     basis = _shortened(basis)
     # A short endomorphism is often singular.
-    for h in basis[: 0 if field.is_finite() else _DRAWS_OVER_INFINITE_FIELDS]:
+    for h in basis[:_DRAWS_OVER_INFINITE_FIELDS]:
         if parts := _split_by(slices, h):
             return parts
-    for draw in count() if field.is_finite() else range(_DRAWS_OVER_INFINITE_FIELDS):
+    for draw in range(_DRAWS_OVER_INFINITE_FIELDS):
         h = random_member(basis, rng, 3 + 2 * draw)
         factors = factoring.factor(f := minimal_polynomial(h.P))
         if len(factors) > 1:
@@ -240,6 +274,9 @@ def _transposed(parts: Sequence[Part]) -> list[Part]:
 
 def concise_part(slices: Slices) -> tuple[Part, Matrix, Matrix]:
     """The summand that has no zero rows or columns, and bases of those rows and columns."""
+    if la.is_identity(slices[0]):
+        nothing = la.take(slices[0], [])
+        return Part(slices[0], slices[0], slices), nothing, nothing
     idle_rows = la.common_kernel(map(la.transpose, slices))
     X = la.row_basis(la.right_kernel(la.common_kernel(slices)))
     return restricted(slices, la.completion(idle_rows), X), idle_rows, la.completion(X)

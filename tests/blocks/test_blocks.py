@@ -39,6 +39,13 @@ from sage_mvd import (
     simultaneous_diagonalization,
     tensors,
 )
+from sage_mvd.linalg.arithmetic import small_matrices
+
+
+@pytest.fixture(params=["as installed", "with no compiler"])
+def either_install(request, monkeypatch):
+    if request.param == "with no compiler":
+        monkeypatch.setattr(small_matrices, "IS_COMPILED", False)
 
 
 def direct_sum(parts):
@@ -81,7 +88,7 @@ def test_planted_blocks(K):
 
 
 @pytest.mark.parametrize("K", [GF(2), GF(101)], ids=str)
-def test_large_rectangular_and_repeated_blocks(K):
+def test_large_rectangular_and_repeated_blocks(K, either_install):
     parts = [wide(K, 9), wide(K, 9), local(K, 12), *[wide(K, 4)] * 3]
     slices = disguise(direct_sum(parts))
     assert shapes(slices) == {(9, 10): 2, (12, 12): 1, (4, 5): 3}
@@ -125,7 +132,7 @@ def orbits(m, n, p, similarity):
 @pytest.mark.parametrize(
     ("m", "n", "p", "similarity"), [(2, 2, 2, True), (2, 2, 3, False), (2, 3, 2, False)]
 )
-def test_against_enumeration(m, n, p, similarity):
+def test_against_enumeration(m, n, p, similarity, either_install):
     every, labels = orbits(m, n, p, similarity)
     cuts = [(i, j) for i in range(m + 1) for j in range(n + 1) if 0 < i + j < m + n]
     cuts = [(1, 1)] if similarity else cuts
@@ -174,6 +181,17 @@ Q8 = [(1, 2, 3, 0, 5, 6, 7, 4), (4, 7, 6, 5, 2, 1, 0, 3)]
 )
 def test_regular_representations(K, group, sizes):
     assert shapes(regular(K, group), similarity=True) == {(n, n): c for n, c in sizes.items()}
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 9, 256, 2**31 - 1])
+@pytest.mark.parametrize("copies", [1, 3])
+def test_hidden_modules_over_finite_fields(q, copies, either_install):
+    """A nilpotent Jordan block among its matrices makes a module indecomposable."""
+    K = GF(q, "a")
+    small, large = local(K, 2)[1:], local(K, 7)[1:]
+    slices = conjugated(direct_sum([small, large] * copies + [local(K, 3)[1:]]))
+    assert shapes(slices, similarity=True) == {(2, 2): copies, (3, 3): 1, (7, 7): copies}
+    assert block_decomposition(slices, similarity=True).multiplicities() == [copies, 1, copies]
 
 
 def test_repeated_blocks_over_the_rationals():
