@@ -68,6 +68,19 @@ def test_a_back_end_conforms(K, either_way):
             assert la.equal_rows(A)[0] == [i for i, row in enumerate(rows) if row == rows[0]]
 
 
+@pytest.mark.parametrize("q", [2, 4, 256])
+def test_packed_rows_are_moved_whole(q):
+    K, rng = GF(q, "a"), Random(0)
+    rows = [[K.random_element() for _ in range(70)] for _ in range(180)]
+    A = matrix(K, rows)
+    for picked in rng.sample(range(180), 180), rng.sample(range(180), 30), [5, 9, 5, 0]:
+        assert la.take(A, picked).list() == [e for i in picked for e in rows[i]]
+    for shape in (1, 12600), (2, 6300), (60, 210), (360, 35):
+        reshaped = la.reshape(A, *shape)
+        assert reshaped.list() == A.list() and la.reshape(reshaped, 180, 70) == A
+    assert la.augment([A, A[:, :30]]).list() == [e for row in rows for e in row + row[:30]]
+
+
 @pytest.mark.parametrize("q", [9, 125, 2**31 - 1, 2**61 - 1, 2**62 + 135, 2**255 - 19])
 def test_matrices_held_as_arrays_conform(q, either_way):
     K, rng = GF(q, "a"), Random(0)

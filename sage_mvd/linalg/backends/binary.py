@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import reduce
+from math import isqrt
 
 import numpy as np
 
@@ -12,14 +14,28 @@ from .finite import FiniteBackend
 from .generic import object_array
 
 _GROUP_ENTRIES = 2**20
+_MANY_CUTS = 40
+_LONG_ROW = 64
 
 
-def _join(blocks: Sequence[Matrix], pair: Callable[[Matrix, Matrix], Matrix]) -> Matrix:
-    """Join by halves, so that each entry is copied a logarithmic number of times."""
-    if len(blocks) == 1:
-        return blocks[0]
-    half = len(blocks) // 2
-    return pair(_join(blocks[:half], pair), _join(blocks[half:], pair))
+def _join(blocks: Sequence[Matrix], pair: Callable[..., Matrix], group: int = 2) -> Matrix:
+    """Join in groups, so that each entry is copied a logarithmic number of times."""
+    while len(blocks) > 1:
+        blocks = [reduce(pair, blocks[i : i + group]) for i in range(0, len(blocks), group)]
+    return blocks[0]
+
+
+def _gathered(A: Matrix, rows: Sequence[int]) -> Matrix:
+    """Sage swaps rows a word at a time, but picks them an entry at a time."""
+    count, (m, n) = len(rows), A.dimensions()
+    if n < _LONG_ROW or count * _LONG_ROW < m or len(set(rows)) < count:
+        return A.matrix_from_rows(rows)
+    moved, row_at, place_of = A.__copy__(), list(range(m)), list(range(m))
+    for target, row in enumerate(rows):
+        place, displaced = place_of[row], row_at[target]
+        moved.swap_rows(target, place)
+        row_at[place], place_of[displaced] = displaced, place
+    return moved.submatrix(0, 0, count, n) if count < m else moved
 
 
 class PackedBackend(FiniteBackend):
@@ -33,22 +49,28 @@ class PackedBackend(FiniteBackend):
             A, rows = A.submatrix(rows.start, 0, len(rows), A.ncols()), None
         if isinstance(columns, range) and columns.step == 1:
             A, columns = A.submatrix(0, columns.start, A.nrows(), len(columns)), None
-        return super().take(A, rows, columns)
+        return super().take(A if rows is None else _gathered(A, rows), None, columns)
 
     def stack(self, blocks: Sequence[Matrix]) -> Matrix:
         return _join(blocks, lambda top, bottom: top.stack(bottom))
 
     def augment(self, blocks: Sequence[Matrix]) -> Matrix:
-        return _join(blocks, lambda left, right: left.augment(right))
+        # Only the right side is copied entry by entry, so large groups are cheaper.
+        return _join(blocks, lambda left, right: left.augment(right), 32)
 
     def reshape(self, A: Matrix, nrows: int, ncols: int) -> Matrix:
         """Whole rows are joined or cut, where that is all it takes."""
         m, n = A.dimensions()
         if not ncols % n and 8 * (count := ncols // n) < nrows * ncols:
-            return self.augment([A.matrix_from_rows(range(j, m, count)) for j in range(count)])
+            A = _gathered(A, np.arange(m).reshape(nrows, count).T.ravel().tolist())
+            return self.augment([A.submatrix(j * nrows, 0, nrows, n) for j in range(count)])
         if not n % ncols and 8 * (count := n // ncols) < nrows * ncols:
+            first = next(d for d in range(isqrt(count), 0, -1) if not count % d)
+            if first > 1 and count > _MANY_CUTS * m:
+                # Two rounds take far fewer cuts than one.
+                return self.reshape(self.reshape(A, m * first, n // first), nrows, ncols)
             pieces = self.stack([A.submatrix(0, j * ncols, m, ncols) for j in range(count)])
-            return pieces.matrix_from_rows(np.arange(nrows).reshape(count, m).T.ravel().tolist())
+            return _gathered(pieces, np.arange(nrows).reshape(count, m).T.ravel().tolist())
         return super().reshape(A, nrows, ncols)
 
     def scale_rows(self, A: Matrix, cells: np.ndarray) -> Matrix:
@@ -96,6 +118,12 @@ class BinaryBackend(PackedBackend):
     def __init__(self, field: Field) -> None:
         super().__init__(field)
         self._elements = object_array([field.zero(), field.one()])
+
+    def augment(self, blocks: Sequence[Matrix]) -> Matrix:
+        """M4RI transposes and stacks a word at a time."""
+        if blocks[0].nrows() * blocks[-1].ncols() < _LONG_ROW**2:
+            return super().augment(blocks)
+        return self.stack([A.transpose() for A in blocks]).transpose()
 
     def cells(self, elements: Sequence[Element]) -> np.ndarray:
         return np.array([int(e) for e in elements], dtype=np.int64)
