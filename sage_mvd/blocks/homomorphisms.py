@@ -152,7 +152,7 @@ def _rational_basis(source: Slices, target: Slices, rng: Random) -> list[Homomor
         own = slices[: len(source)]
         if la.rank(la.stack(own)) < n:
             return None
-        basis = HomSpace(own, own if target is source else slices[len(source) :], rng).basis()
+        basis = homomorphisms(own, own if target is source else slices[len(source) :], rng)
         parts = [la.flatten(part) for part in zip(*basis)]
         return la.augment(parts) if basis else la.zeros(own[0].base_ring(), 0, m * a + n * b)
 
@@ -188,7 +188,10 @@ def _through_rationals(source: Slices, target: Slices, rng: Random) -> list[Homo
 
 def homomorphisms(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
     """A basis. Neither tensor has zero rows or columns."""
-    field = source[0].base_ring()
+    field, own = source[0].base_ring(), la.for_many_steps(source)
+    if own is not source and (theirs := la.for_many_steps(target)) is not target:
+        found = HomSpace(own, own if target is source else theirs, rng).basis()
+        return [Homomorphism(*map(la.release, h)) for h in found]
     if not kinds.is_number_field(field) or max(source[0].dimensions()) <= _SMALL_RATIONAL_SIDE:
         return HomSpace(source, target, rng).basis()
     return (_rational_basis if field is QQ else _through_rationals)(source, target, rng)

@@ -22,7 +22,8 @@ _SMALL_SIDE = 24
 _LARGEST_FACTOR = 24
 _LONGEST_CHAIN = 32
 _DRAWS = 6
-_MEMBERS = 4
+_MEMBERS_FOR_ROOTS = 3
+_ROWS_A_MEMBER = 32
 
 Slices = Sequence[Matrix]
 
@@ -83,14 +84,15 @@ def _kernel_pairs(source: Slices, target: Slices, rng: Random) -> Iterator[tuple
         A, B, C, D = la.combine_many(matrices, weights)
         return la.product(la.product(A, B) + C, D) + A
 
-    for left in reversed(range(_MEMBERS)):
+    # What no kernel reaches costs a whole row of unknowns, so a larger tensor gets more members.
+    for index in range(_MEMBERS_FOR_ROOTS + 1 + source[0].nrows() // _ROWS_A_MEMBER):
         weights = la.random_matrix(field, 4, len(source), rng)
         here = member(source, weights)
         there = here if target is source else member(target, weights)
         f = annihilator(nonzero_rows(field, 1, here.nrows(), rng), la.multiplier(here))[0]
         # Roots are cheap to find and give the smallest kernels, so other factors are a last resort.
         linear = (f.parent()([-root, 1]) for root in factoring.roots(f))
-        for g in linear if left else (g for g, _ in factoring.factor(f)):
+        for g in linear if index < _MEMBERS_FOR_ROOTS else (g for g, _ in factoring.factor(f)):
             if g.degree() <= _LARGEST_FACTOR:
                 kernel = la.left_kernel(evaluate(g, here))
                 yield kernel, kernel if source is target else la.left_kernel(evaluate(g, there))

@@ -55,8 +55,10 @@ class Part(NamedTuple):
 
     def released(self) -> Part:
         """In Sage's matrices again."""
-        Y, X, *slices = map(la.release, (self.Y, self.X, *self.slices))
-        return Part(Y, X, slices, self.is_indecomposable)
+        Y, *slices = map(la.release, (self.Y, *self.slices))
+        return Part(
+            Y, Y if self.X is self.Y else la.release(self.X), slices, self.is_indecomposable
+        )
 
 
 def restricted(slices: Slices, Y: Matrix, X: Matrix) -> Part:
@@ -286,12 +288,12 @@ def summands(whole: Part, work: Work) -> Iterator[Part]:
     pending = [whole] if whole.Y.nrows() else []
     while pending:
         part = pending.pop()
-        pieces = (
-            [part]
-            if part.is_indecomposable
-            else [piece.within(part) for piece in examine(part.slices, work, part.known)]
-        )
-        if len(pieces) == 1:
-            yield pieces[0]
+        if part.is_indecomposable:
+            yield part
+        elif (held := la.for_many_steps(part.slices)) is not part.slices:
+            (inner,) = _whole(held, False)
+            yield from (piece.released().within(part) for piece in summands(inner, work))
+        elif len(pieces := examine(part.slices, work, part.known)) == 1:
+            yield pieces[0].within(part)
         else:
-            pending += pieces
+            pending += (piece.within(part) for piece in pieces)

@@ -21,6 +21,8 @@ from .backends.held import Held
 
 _CHEAP_CELL = 100
 _FEW_ROWS = 10
+# Above this, M4RI's packed bits repay the cost of Sage's matrices.
+_PACKED_SIDE = 100
 
 
 def is_empty(A: Matrix) -> bool:
@@ -314,8 +316,15 @@ def converted(matrices: Sequence[Matrix]) -> AbstractContextManager[Sequence[Mat
 
 
 def for_many_steps(matrices: Sequence[Matrix]) -> Sequence[Matrix]:
-    """As :func:`converted`, for a computation that takes many operations of all sizes."""
-    held = compiled_field(matrices[0].base_ring())
+    """
+    As :func:`converted`, for a computation that takes many operations of all sizes.
+
+    If that would not help, the very same sequence is returned.
+    """
+    field, side = matrices[0].base_ring(), max(matrices[0].dimensions())
+    if isinstance(field, Held) or (side > _PACKED_SIDE and field.characteristic() == 2):
+        return matrices
+    held = compiled_field(field)
     return matrices if held is None else [held.backend.hold(A) for A in matrices]
 
 

@@ -44,8 +44,9 @@ def _connected(spaces: Sequence[Matrix]) -> list[list[int]]:
 def split(slices: Sequence[Matrix], work: Work) -> list[Summand]:
     """For a concise tensor. Isomorphic blocks are made equal, and the slices an echelon basis."""
     field = slices[0].base_ring()
-    whole = concise_part(la.for_many_steps(slices))[0]
-    parts = [p.released() for group in classes(summands(whole, work), work.rng) for p in group]
+    parts = [
+        p for group in classes(summands(concise_part(slices)[0], work), work.rng) for p in group
+    ]
     dual = la.transpose(la.inverse(la.stack([part.Y for part in parts])))
     spans, found = la.ranges([part.Y.nrows() for part in parts]), []
     for group in _connected([la.row_basis(la.transpose(la.flatten(p.slices))) for p in parts]):

@@ -42,8 +42,7 @@ def _regular_representation(core: Core, work: Work) -> list[Matrix] | None:
 
 def _most_ideals(operators: list[Matrix], work: Work) -> int:
     field, n = operators[0].base_ring(), len(operators)
-    slices = la.for_many_steps([la.identity(field, n), *operators])
-    parts = list(summands(concise_part(slices)[0], work))
+    parts = list(summands(concise_part([la.identity(field, n), *operators])[0], work))
     if all(part.is_indecomposable for part in parts):
         return len(classes(parts, work.rng))
     # Each simple quotient has a trace, which vanishes on commutators.
