@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import linalg as la
-from ..linalg.backends import backend
 from ..runtime import kinds
-from ..runtime.sage_names import QQ, Matrix
-from .lifting import lifted_spans
-from .seeds import Slices, seeds
+from ..runtime.sage_names import Matrix
+from .lifting import at_a_place, from_rational_rows, lifted_spans, with_multiples
+from .links import linked_rows
+from .seeds import Seed, Slices, by_spinning, invertible_combination, operators
 
 _SMALL_RATIONAL_SIDE = 3
 _SPARE_EQUATIONS = 8
@@ -48,6 +48,11 @@ def random_member(basis: Sequence[Homomorphism], rng: Random, most: int = 9) -> 
     return combination(basis, la.random_elements(basis[0].P.base_ring(), len(basis), rng, most))
 
 
+def _is_similarity(source: Slices, target: Slices) -> bool:
+    """Whether ``P = Q`` for every homomorphism, since both first slices are the identity."""
+    return la.is_identity(source[0]) and la.is_identity(target[0])
+
+
 def _regrouped(A: Matrix, groups: int) -> Matrix:
     """The rows are in groups of one size: now the first of each comes first, and so on."""
     if la.is_empty(A) or groups in (1, A.nrows()):
@@ -55,12 +60,20 @@ def _regrouped(A: Matrix, groups: int) -> Matrix:
     return la.take(A, np.arange(A.nrows()).reshape(groups, -1).T.ravel().tolist())
 
 
+def _seeds(source: Slices, target: Slices, rng: Random) -> list[Seed]:
+    """Their rows are a basis."""
+    if (pivots := invertible_combination([source, target], rng)) is None:
+        return list(linked_rows(source, target, rng))
+    own = operators(source, pivots[0])
+    return list(by_spinning(own, own if target is source else operators(target, pivots[1]), rng))
+
+
 class HomSpace:
     """The unknowns are those of the seeds. Their solutions shrink as relations are imposed."""
 
     def __init__(self, source: Slices, target: Slices, rng: Random) -> None:
         self._source, self._target, self._rng = source, target, rng
-        self._field, self._seeds = source[0].base_ring(), seeds(source, target, rng)
+        self._field, self._seeds = source[0].base_ring(), _seeds(source, target, rng)
         self._spun = la.stack([seed.rows for seed in self._seeds])
         self._rows = la.stack([la.product(self._spun, Z) for Z in source])
         self._spanning = la.coordinates(self._rows, la.identity(self._field, self._rows.ncols()))
@@ -120,7 +133,7 @@ class HomSpace:
             ]
         )
         source, target, found = self._source, self._target, []
-        is_similarity = la.is_identity(source[0]) and la.is_identity(target[0])
+        is_similarity = _is_similarity(source, target)
         for i in range(flat.nrows()):
             images = la.reshape(la.take(flat, [i]), source[0].nrows(), target[0].nrows())
             P = Q = la.product(self._from_spun, images)
@@ -144,46 +157,54 @@ class HomSpace:
         return found
 
 
-def _rational_basis(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
-    """No prime has fewer homomorphisms than ``QQ``, so as many checked ones are all of them."""
-    (m, n), (a, b) = source[0].dimensions(), target[0].dimensions()
+def _images_basis(
+    count: int, is_own: bool, rng: Random, *images: Matrix
+) -> list[Homomorphism] | None:
+    """Modulo a prime, for the ``count`` slices of the source and then those of the target."""
+    source = images[:count]
+    if la.rank(la.stack(source)) < source[0].ncols():
+        return None
+    return homomorphisms(source, source if is_own else images[count:], rng)
 
-    def modulo(*slices: Matrix) -> Matrix | None:
-        own = slices[: len(source)]
-        if la.rank(la.stack(own)) < n:
-            return None
-        basis = homomorphisms(own, own if target is source else slices[len(source) :], rng)
-        parts = [la.flatten(part) for part in zip(*basis)]
-        return la.augment(parts) if basis else la.zeros(own[0].base_ring(), 0, m * a + n * b)
 
-    for rows in lifted_spans([*source] if target is source else [*source, *target], modulo):
-        basis = [
-            Homomorphism(
-                la.reshape(la.take(rows, [i], range(m * a)), m, a),
-                la.reshape(la.take(rows, [i], range(m * a, rows.ncols())), n, b),
-            )
-            for i in range(rows.nrows())
-        ]
-        if all(h.holds(source, target) for h in basis):
+def _lifted_basis(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
+    """
+    No prime has fewer homomorphisms than the field, so as many checked ones are all of them.
+
+    Over a number field they are the rational maps that also respect the slices times a generator.
+    """
+    field, (m, n), (a, b) = source[0].base_ring(), source[0].dimensions(), target[0].dimensions()
+    is_own, is_similarity = target is source, _is_similarity(source, target)
+    given = [*source] if is_own else [*source, *target]
+    # One small prime settles the commonest case, in which there is nothing to lift.
+    images = at_a_place(given)
+    least = _images_basis(len(source), is_own, rng, *images)
+    if least is not None and len(least) == is_own:
+        return [Homomorphism(la.identity(field, m), la.identity(field, n))] * is_own
+    rational = [A for Z in given for A in with_multiples(Z)]
+    count, degree = len(source) * len(rational) // len(given), rational[0].nrows() // m
+
+    def modulo(*images: Matrix) -> Matrix | None:
+        if not (basis := _images_basis(count, is_own, rng, *images)):
+            return None if basis is None else la.zeros(images[0].base_ring(), 0, 0)
+        sides = list(zip(*basis))[: 2 - is_similarity]
+        firsts = ([la.take(A, range(0, A.nrows(), degree)) for A in side] for side in sides)
+        return la.augment(list(map(la.flatten, firsts)))
+
+    def homomorphism(row: Matrix) -> Homomorphism:
+        P = la.reshape(la.take(row, columns=range(m * a)), m, a)
+        rest = la.take(row, columns=range(m * a, row.ncols()))
+        return Homomorphism(P, P if is_similarity else la.reshape(rest, n, b))
+
+    for rows in lifted_spans(rational, modulo):
+        # Over the field, an echelon basis is every `degree`-th row of the rational one.
+        rows = from_rational_rows(field, la.take(rows, range(0, rows.nrows(), degree)))
+        basis = [homomorphism(la.take(rows, [i])) for i in range(rows.nrows())]
+        if la.has_independent_rows(rows) and all(
+            h.holds(source[is_similarity:], target[is_similarity:]) for h in basis
+        ):
             break
     return basis
-
-
-def _through_rationals(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
-    """Rational maps that also respect the slices times a generator are linear over the field."""
-    field: Any = backend(source[0].base_ring())
-
-    def rational(slices: Slices) -> list[Matrix]:
-        generator = field.from_coordinates(np.identity(field.degree + 1, dtype=object)[1:2, :-1])
-        return [field.restricted(la.combine([Z], c)) for c in ([1], generator) for Z in slices]
-
-    def linear(A: Matrix) -> Matrix:
-        return field.unflattened(la.array(la.take(A, range(0, A.nrows(), field.degree))))
-
-    own = rational(source)
-    found = _rational_basis(own, own if target is source else rational(target), rng)
-    maps = [Homomorphism(*map(linear, h)) for h in found]
-    return [maps[i] for i in la.pivot_rows(la.flatten([h.P for h in maps]))] if maps else []
 
 
 def homomorphisms(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
@@ -194,4 +215,4 @@ def homomorphisms(source: Slices, target: Slices, rng: Random) -> list[Homomorph
         return [Homomorphism(*map(la.release, h)) for h in found]
     if not kinds.is_number_field(field) or max(source[0].dimensions()) <= _SMALL_RATIONAL_SIDE:
         return HomSpace(source, target, rng).basis()
-    return (_rational_basis if field is QQ else _through_rationals)(source, target, rng)
+    return _lifted_basis(source, target, rng)

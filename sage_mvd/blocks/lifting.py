@@ -1,22 +1,56 @@
-"""Subspaces over ``QQ``: from their echelon forms modulo many primes, and in short bases."""
+"""Subspaces over number fields: from their echelon forms modulo many primes, and in short bases."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
+from typing import Any
 
 import numpy as np
 
 from .. import linalg as la
+from ..fields.residues import IntegerModel, Place
 from ..linalg.arithmetic import integers
 from ..linalg.arithmetic.exact_sums import Fractions
+from ..linalg.backends import backend
 from ..linalg.backends.rationals import primitive_rows
+from ..runtime import kinds
 from ..runtime.pari_stack import run_pari
-from ..runtime.sage_names import GF, QQ, ZZ, Element, Matrix, previous_prime
+from ..runtime.sage_names import GF, QQ, ZZ, Element, Field, Matrix, previous_prime
 
 _SAMPLED = 60
 _LONGEST_REDUCED = 64
 _SPARE_PROBES = 8
+
+
+def at_a_place(matrices: Sequence[Matrix]) -> list[Matrix]:
+    """Their images modulo one small prime of degree one."""
+    models = [IntegerModel([A]) for A in matrices]
+    denominators = [d for model in models for d in model.denominators]
+    place = Place.below(matrices[0].base_ring(), integers.PRIME + 1, denominators)
+    return [model.reduce(place)[0] for model in models]
+
+
+def _restricted(A: Matrix) -> Matrix:
+    """The same linear map, on rational coordinates."""
+    chosen: Any = backend(A.base_ring())
+    return A if A.base_ring() is QQ else chosen.restricted(A)
+
+
+def with_multiples(A: Matrix) -> list[Matrix]:
+    """On rational coordinates: the map and, unless the field is ``QQ``, a generator times it."""
+    if A.base_ring() is QQ:
+        return [A]
+    chosen: Any = backend(A.base_ring())
+    generator = chosen.from_coordinates(np.identity(chosen.degree + 1, dtype=object)[1:2, :-1])
+    return [_restricted(A), _restricted(la.combine([A], generator))]
+
+
+def from_rational_rows(field: Field, rows: Matrix) -> Matrix:
+    if field is QQ or not rows.nrows():
+        return rows
+    chosen: Any = backend(field)
+    return chosen.unflattened(la.array(rows))
 
 
 def lifted_spans(
@@ -63,12 +97,19 @@ def lifted_spans(
 
 
 def short_basis(rows: Matrix) -> Matrix:
-    """Over ``QQ``, a reduced basis of the integer points of a small span; else the rows."""
-    if rows.base_ring() is not QQ or not 0 < rows.nrows() < rows.ncols() <= _LONGEST_REDUCED:
+    """Over a number field, a basis of short integer points of a small span; else the rows."""
+    field = rows.base_ring()
+    if not (kinds.is_number_field(field) and 0 < rows.nrows() < rows.ncols()):
         return rows
-    equations = integers.from_array(primitive_rows(la.right_kernel(rows))[0])
+    if rows.ncols() * field.absolute_degree() > _LONGEST_REDUCED:
+        return rows
+    span = _restricted(rows)
+    equations = integers.from_array(primitive_rows(la.right_kernel(span))[0])
     found = run_pari(lambda: [ZZ(e) for column in equations.__pari__().matkerint() for e in column])
-    return la.reshape(la.from_rows(QQ, [found], len(found)), *rows.dimensions())
+    points = from_rational_rows(
+        field, la.reshape(la.from_rows(QQ, [found], len(found)), *span.dimensions())
+    )
+    return points if field is QQ else la.take(points, la.pivot_rows(points))
 
 
 def reducing_change(rows: Matrix) -> Matrix:

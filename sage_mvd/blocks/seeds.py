@@ -20,7 +20,6 @@ from ..runtime.sage_names import Matrix
 
 _SMALL_SIDE = 24
 _LARGEST_FACTOR = 24
-_LONGEST_CHAIN = 32
 _DRAWS = 6
 _MEMBERS_FOR_ROOTS = 3
 _ROWS_A_MEMBER = 32
@@ -115,47 +114,3 @@ def by_spinning(source: Slices, target: Slices, rng: Random) -> Iterator[Seed]:
             yield _spun(known, row, images, own, theirs)
             if known.dimension == m:
                 return
-
-
-def _longer(links: Sequence[Matrix], A: Matrix, B: Matrix) -> list[Matrix]:
-    """A basis of the chains ``x_0 B = x_1 A, x_1 B = x_2 A, ...`` with one more link."""
-    count = links[0].nrows()
-    kernel = la.left_kernel(la.stack([la.product(links[-1], B), A]))
-    before, last = (la.take(kernel, columns=span) for span in la.ranges([count, A.nrows()]))
-    return [*(la.product(before, link) for link in links), -last if last.nrows() else last]
-
-
-def by_chains(source: Slices, target: Slices, rng: Random) -> Iterator[Seed]:
-    """For tensors with no invertible slice: homomorphisms take chains of a pencil to chains."""
-    field, m = source[0].base_ring(), source[0].nrows()
-    weights = la.random_matrix(field, 2, len(source), rng, 5)
-    pencils = [la.combine_many(slices, weights) for slices in (source, target)]
-    levels = [[[la.identity(field, A.nrows())] for A, _ in pencils]]
-    while field.is_finite() and len(levels) < min(m // 2, _LONGEST_CHAIN):
-        here, there = (_longer(links, *pencil) for links, pencil in zip(levels[-1], pencils))
-        # Longer chains are worth it while they have fewer unknowns a link.
-        if not here[0].nrows() or there[0].nrows() * len(levels) > 0.97 * levels[-1][1][
-            0
-        ].nrows() * (len(levels) + 1):
-            break
-        levels.append([here, there])
-    known = la.GrowingSpan(field, m)
-    for here, there in reversed(levels[1:]):
-        while known.dimension < m:
-            choice = nonzero_rows(field, 1, here[0].nrows(), rng)
-            rows = la.stack([la.product(choice, link) for link in here])
-            if 2 * len(new := known.new_among(rows)) <= min(len(here), m - known.dimension):
-                break
-            yield Seed(la.take(rows, new), la.stack([there[i] for i in new]), there[0].nrows())
-            known.add(la.take(rows, new))
-    (units,), (images,) = levels[0]
-    for i in known.new_among(units):
-        yield Seed(la.take(units, [i]), images, images.nrows())
-
-
-def seeds(source: Slices, target: Slices, rng: Random) -> list[Seed]:
-    """Their rows are a basis."""
-    if (pivots := invertible_combination([source, target], rng)) is None:
-        return list(by_chains(source, target, rng))
-    own = operators(source, pivots[0])
-    return list(by_spinning(own, own if target is source else operators(target, pivots[1]), rng))

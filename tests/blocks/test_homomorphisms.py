@@ -1,0 +1,66 @@
+"""Homomorphisms against the linear system in all their entries."""
+
+from random import Random
+
+import pytest
+from support import EXACT_FIELDS, GF, block_diagonal, disguise, identity, matrix, small
+
+from sage_mvd import linalg as la
+from sage_mvd.blocks import links, seeds
+from sage_mvd.blocks.homomorphisms import homomorphisms
+from sage_mvd.blocks.splitting import concise_part
+
+
+def dimension(source, target):
+    K, (m, _), (_, b) = source[0].base_ring(), source[0].dimensions(), target[0].dimensions()
+    rows = [
+        [*left, *right]
+        for Z, W in zip(source, target)
+        for left, right in zip(
+            identity(K, m).tensor_product(W.T).rows(), Z.tensor_product(-identity(K, b)).rows()
+        )
+    ]
+    return len(rows[0]) - la.rank(matrix(K, rows))
+
+
+def drawn(K, shapes, density, rng):
+    def entry(*_):
+        return small(K) if rng.random() < density else 0
+
+    return [[matrix(K, m, n, entry) for _ in range(3)] for m, n in shapes]
+
+
+def hidden_sum(parts):
+    slices = [block_diagonal(Zs[0].base_ring(), Zs) for Zs in zip(*parts)]
+    return concise_part(disguise(slices))[0].slices
+
+
+def assert_is_a_basis(source, target, rng):
+    basis = homomorphisms(source, target, rng)
+    assert all(Z * Q == P * W for P, Q in basis for Z, W in zip(source, target))
+    assert len(basis) == dimension(source, target)
+    assert not basis or matrix([P.list() for P, _ in basis]).rank() == len(basis)
+
+
+@pytest.mark.parametrize("q", [2, 3, 4, 101])
+@pytest.mark.parametrize(
+    "shapes", [[(4, 4)] * 3, [(3, 4), (4, 3), (3, 3)], [(5, 8), (2, 3)], [(3, 7), (4, 9)]], ids=str
+)
+def test_every_kind_of_seed(q, shapes, monkeypatch):
+    monkeypatch.setattr(seeds, "_SMALL_SIDE", 4)
+    monkeypatch.setattr(links, "_is_worth_it", lambda *_: True)
+    K, rng = GF(q, "a"), Random(0)
+    for density in 0.3, 0.5, 1:
+        parts = drawn(K, shapes, density, rng)
+        source, target = hidden_sum(parts), hidden_sum([parts[0], *parts[:-1]])
+        assert_is_a_basis(source, source, rng)
+        assert_is_a_basis(source, target, rng)
+
+
+@pytest.mark.parametrize("name", ["QQ", "quadratic", "not monic", "relative", "third roots"])
+def test_lifted_from_primes(name):
+    K, rng = EXACT_FIELDS[name], Random(0)
+    A, B, C = drawn(K, [(2, 2), (2, 3), (4, 4)], 1, rng)
+    source, brick = hidden_sum([A, A, B]), hidden_sum([C])
+    for pair in (source, source), (source, hidden_sum([A])), (brick, brick), (brick, source):
+        assert_is_a_basis(*pair, rng)
