@@ -12,10 +12,12 @@ from .. import linalg as la
 from ..errors import UndecidedError
 from ..runtime.sage_names import Matrix
 from ..runtime.work import Work
-from .homomorphisms import Homomorphism, HomSpace, homomorphisms, random_member
+from .hom_space import Homomorphism, HomSpace, random_member
+from .homomorphisms import homomorphisms
 from .locality import trace_pairing
+from .parts import Part, concise_part
 from .seeds import Slices
-from .splitting import Part, concise_part, summands
+from .splitting import summands
 
 _DRAWS = 4
 

@@ -46,6 +46,25 @@ def with_multiples(A: Matrix) -> list[Matrix]:
     return [_restricted(A), _restricted(la.combine([A], generator))]
 
 
+def as_rational(matrices: Sequence[Matrix]) -> list[Matrix] | None:
+    """The same matrices over ``QQ``, if they lie over a larger number field and do not need it."""
+    field, found = matrices[0].base_ring(), []
+    if field is QQ or not kinds.is_number_field(field):
+        return None
+    chosen: Any = backend(field)
+    for A in matrices:
+        coordinates = chosen.flattened(A)
+        constants = range(0, coordinates.ncols(), chosen.degree)
+        if not la.is_zero(la.take(coordinates, columns=la.others(constants, coordinates.ncols()))):
+            return None
+        found.append(la.take(coordinates, columns=constants))
+    return found
+
+
+def from_rational(field: Field, A: Matrix) -> Matrix:
+    return la.from_rows(field, [list(map(field, row)) for row in A.rows()], A.ncols())
+
+
 def from_rational_rows(field: Field, rows: Matrix) -> Matrix:
     if field is QQ or not rows.nrows():
         return rows

@@ -15,11 +15,12 @@ from ..runtime import kinds
 from ..runtime.sage_names import Field, Matrix
 from ..runtime.work import Work
 from ..tensor import from_slices, read_listed_matrices, read_slices
-from .homomorphisms import Homomorphism
+from .hom_space import Homomorphism
 from .isomorphism import classes, equivalence
+from .parts import concise_part
 from .result import BlockDecomposition, with_identity
 from .seeds import Slices
-from .splitting import concise_part, summands
+from .splitting import summands
 
 _TINY_SIDE = 8
 

@@ -15,10 +15,11 @@ from ..runtime.sage_names import ZZ, Element, Matrix, SageObject, latex, vector
 from ..runtime.shield import shielded
 from ..runtime.work import DEFAULT_LIMIT, Work
 from ..tensor import TensorPencil
-from .homomorphisms import Homomorphism
+from .hom_space import Homomorphism
 from .isomorphism import classes
+from .parts import concise_part
 from .seeds import Slices
-from .splitting import concise_part, summands
+from .splitting import summands
 
 
 def with_identity(slices: Slices) -> list[Matrix]:

@@ -12,98 +12,33 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain
 from random import Random
-from typing import NamedTuple
 
 from .. import linalg as la
 from ..fields import factoring
 from ..fields.commutative import commute
 from ..fields.minimal_polynomials import minimal_polynomial
-from ..fields.polynomials import evaluate, polynomial_ring
 from ..runtime import kinds
 from ..runtime.sage_names import QQ, Element, Matrix
 from ..runtime.work import LimitReached, Work
 from . import zero_divisors
-from .homomorphisms import Homomorphism, HomSpace, combination, homomorphisms, random_member
-from .lifting import lifted_spans, reducing_change, short_basis
+from .hom_space import Homomorphism, HomSpace, combination, random_member
+from .homomorphisms import homomorphisms
+from .lifting import as_rational, from_rational, reducing_change, short_basis
 from .locality import is_seen_local, trace_pairing
+from .parts import Part, primary_parts, transposed, undivided
 from .seeds import Slices, invertible_combination, operators
 
 _EARLY_DRAWS = 3
 _DRAWS_OVER_INFINITE_FIELDS = 8
-_LIFTED_SIDE = 24
 _SMALL_SIDE = 24
 _SHORT = 20
 _INHERITED = 3
 _WORDS = 5
 
 
-class Part(NamedTuple):
-    """A summand: ``Y Z_k = slices[k] X`` for the slices ``Z_k`` of the whole."""
-
-    Y: Matrix
-    X: Matrix
-    slices: Slices
-    is_indecomposable: bool = False
-    #: Random endomorphisms, cut from those of a larger part, which spare finding its own.
-    known: Sequence[Homomorphism] = ()
-
-    def within(self, whole: Part) -> Part:
-        if whole.X is whole.Y and la.is_identity(whole.Y):
-            return self
-        Y, is_similarity = la.product(self.Y, whole.Y), self.X is self.Y and whole.X is whole.Y
-        return self._replace(Y=Y, X=Y if is_similarity else la.product(self.X, whole.X))
-
-    def released(self) -> Part:
-        """In Sage's matrices again."""
-        Y, *slices = map(la.release, (self.Y, *self.slices))
-        return Part(
-            Y, Y if self.X is self.Y else la.release(self.X), slices, self.is_indecomposable
-        )
-
-
-def restricted(slices: Slices, Y: Matrix, X: Matrix) -> Part:
-    """The rows of ``X`` are a basis of the span of all the ``Y Z_k``."""
-    pivots = la.pivots(X)
-    blocks, minor = (
-        [la.product(Y, la.take(Z, columns=pivots)) for Z in slices],
-        la.take(X, columns=pivots),
-    )
-    return Part(
-        Y,
-        X,
-        blocks if la.is_identity(minor) else list(map(la.multiplier(la.inverse(minor)), blocks)),
-    )
-
-
-def _component(A: Matrix, f: Element) -> Matrix:
-    """An echelon basis of the rows that ``f(A)`` kills."""
-    if A.base_ring() is not QQ or f.degree() == 1 or A.nrows() <= _LIFTED_SIDE:
-        return la.row_basis(la.left_kernel(evaluate(f, A)))
-
-    def modulo(image: Matrix, coefficients: Matrix) -> Matrix:
-        return la.left_kernel(
-            evaluate(polynomial_ring(image.base_ring())(coefficients.list()), image)
-        )
-
-    guesses = lifted_spans([A, la.from_rows(QQ, [f.list()], f.degree() + 1)], modulo)
-    # An invariant space that is the kernel modulo a prime is the kernel, but for a prime at which
-    # factors meet; the check of the whole decomposition would catch that.
-    return next(
-        V for V in guesses if la.product(restricted([A], V, V).slices[0], V) == la.product(V, A)
-    )
-
-
-def _parts(slices: Slices, h: Homomorphism, factors: Sequence[tuple[Element, int]]) -> list[Part]:
-    parts = []
-    for f, e in factors:
-        Y = short_basis(_component(h.P, f**e))
-        parts.append(restricted(slices, Y, Y if h.P == h.Q else short_basis(_component(h.Q, f**e))))
-    return parts
-
-
 def _split_by(slices: Slices, h: Homomorphism) -> list[Part] | None:
     factors = factoring.factor(minimal_polynomial(h.P))
-    return _parts(slices, h, factors) if len(factors) > 1 else None
+    return primary_parts(slices, h, factors) if len(factors) > 1 else None
 
 
 def _are_small(parts: Sequence[Part]) -> bool:
@@ -139,10 +74,13 @@ def _by_known(slices: Slices, known: Sequence[Homomorphism], rng: Random) -> lis
     return None
 
 
-def _whole(slices: Slices, is_indecomposable: bool) -> list[Part]:
-    field, (m, n) = slices[0].base_ring(), slices[0].dimensions()
-    Y = slices[0] if la.is_identity(slices[0]) else la.identity(field, m)
-    return [Part(Y, Y if m == n else la.identity(field, n), slices, is_indecomposable)]
+def _all_parts(
+    slices: Slices, h: Homomorphism, factors: Sequence[tuple[Element, int]]
+) -> list[Part]:
+    """If every endomorphism is a polynomial in this one, its parts are indecomposable."""
+    if len(factors) == 1:
+        return undivided(slices, True)
+    return [part._replace(is_indecomposable=True) for part in primary_parts(slices, h, factors)]
 
 
 def _by_the_centre(slices: Slices, rng: Random) -> list[Part] | None:
@@ -163,7 +101,9 @@ def _by_the_centre(slices: Slices, rng: Random) -> list[Part] | None:
         factors = factoring.factor(minimal_polynomial(A))
         if len(factors) > 1 or factors[0][0].degree() * factors[0][1] == n:
             h = Homomorphism(A, A if la.is_identity(B) else la.solve_right(B, la.product(A, B)))
-            parts = _parts(slices, h, factors) if len(factors) > 1 else _whole(slices, True)
+            parts = (
+                primary_parts(slices, h, factors) if len(factors) > 1 else undivided(slices, True)
+            )
             # Whatever commutes with a cyclic operator is a polynomial in it.
             return [
                 part._replace(is_indecomposable=part.Y.nrows() == f.degree() * e)
@@ -202,9 +142,11 @@ def _when_repeated(slices: Slices, basis: Sequence[Homomorphism], work: Work) ->
             # This factors integers, which has no bound.
             find = partial(zero_divisors.in_quaternions, on_rows, radical)
             if (nilpotent := work.attempt(find, field, 0, reliable=False)) is None:
-                return _whole(slices, True)
-            return split_by_multiples(combination(basis, nilpotent.list())) or _whole(slices, False)
-    return _whole(slices, False)
+                return undivided(slices, True)
+            return split_by_multiples(combination(basis, nilpotent.list())) or undivided(
+                slices, False
+            )
+    return undivided(slices, False)
 
 
 def _over_finite_field(slices: Slices, rng: Random) -> list[Part]:
@@ -213,21 +155,49 @@ def _over_finite_field(slices: Slices, rng: Random) -> list[Part]:
     while space.most > 1:
         h, draws = space.random_member(), draws + 1
         factors = factoring.factor(f := minimal_polynomial(h.P))
+        if f.degree() == space.most:
+            return _all_parts(slices, h, factors)
         if len(factors) > 1:
-            parts = _parts(slices, h, factors)
-            if f.degree() == space.most:
-                # Every endomorphism is a polynomial in this one.
-                return [part._replace(is_indecomposable=True) for part in parts]
-            if _are_small(parts):
+            if _are_small(parts := primary_parts(slices, h, factors)):
                 return parts
             return _inheriting(parts, [space.random_member() for _ in range(_INHERITED)])
-        if f.degree() == space.most:
-            break
         if draws >= _EARLY_DRAWS:
             basis = basis or [g.P for g in space.basis()]
             if is_seen_local(basis, h.P, factors[0][0], rng):
                 break
-    return _whole(slices, True)
+    return undivided(slices, True)
+
+
+def _over_infinite_field(slices: Slices, work: Work) -> list[Part]:
+    rng, basis = work.rng, homomorphisms(slices, slices, work.rng)
+    if len(basis) <= 1:
+        return undivided(slices, True)
+    basis = _shortened(basis)
+    # A random member splits a commutative algebra all the way. Else a short one is often singular.
+    is_commutative = commute(*(random_member(basis, rng).P for _ in "AB"))
+    for h in basis[: 0 if is_commutative else _DRAWS_OVER_INFINITE_FIELDS]:
+        if parts := _split_by(slices, h):
+            return parts
+    for draw in range(_DRAWS_OVER_INFINITE_FIELDS):
+        h = random_member(basis, rng, len(basis) ** 2 * is_commutative + 3 + 2 * draw)
+        factors = factoring.factor(f := minimal_polynomial(h.P))
+        if f.degree() == len(basis):
+            return _all_parts(slices, h, factors)
+        if len(factors) > 1:
+            return primary_parts(slices, h, factors)
+        if is_seen_local([g.P for g in basis], h.P, factors[0][0], rng):
+            return undivided(slices, True)
+    if slices[0].base_ring().characteristic():
+        return undivided(slices, False)
+    return _when_repeated(slices, basis, work)
+
+
+def _over_the_rationals(slices: Slices, work: Work) -> list[Part] | None:
+    """Rational slices are split over ``QQ`` first, which is far cheaper than over their field."""
+    if (rational := as_rational(slices)) is None or len(parts := examine(rational, work)) == 1:
+        return None
+    lift = partial(from_rational, slices[0].base_ring())
+    return [Part(lift(part.Y), lift(part.X), list(map(lift, part.slices))) for part in parts]
 
 
 def examine(slices: Slices, work: Work, known: Sequence[Homomorphism] = ()) -> list[Part]:
@@ -236,52 +206,14 @@ def examine(slices: Slices, work: Work, known: Sequence[Homomorphism] = ()) -> l
     if min(m, n) > 1 and (parts := _by_known(slices, known, rng)):
         return parts
     if m > n:
-        return _transposed(examine(list(map(la.transpose, slices)), work))
+        return transposed(examine(list(map(la.transpose, slices)), work))
     if m == 1:
-        return _whole(slices, True)
-    if parts := _by_the_centre(slices, rng):
+        return undivided(slices, True)
+    if parts := _over_the_rationals(slices, work) or _by_the_centre(slices, rng):
         return parts
-    if field.is_finite():
-        return _over_finite_field(slices, rng)
-    basis = homomorphisms(slices, slices, rng)
-    if len(basis) <= 1:
-        return _whole(slices, True)
-    basis = _shortened(basis)
-    # A short endomorphism is often singular.
-    for h in basis[:_DRAWS_OVER_INFINITE_FIELDS]:
-        if parts := _split_by(slices, h):
-            return parts
-    for draw in range(_DRAWS_OVER_INFINITE_FIELDS):
-        h = random_member(basis, rng, 3 + 2 * draw)
-        factors = factoring.factor(f := minimal_polynomial(h.P))
-        if len(factors) > 1:
-            return _parts(slices, h, factors)
-        if f.degree() == len(basis) or is_seen_local([g.P for g in basis], h.P, factors[0][0], rng):
-            return _whole(slices, True)
-    return _whole(slices, False) if field.characteristic() else _when_repeated(slices, basis, work)
-
-
-def _transposed(parts: Sequence[Part]) -> list[Part]:
-    """From summands of the transpose, by the dual bases."""
-    Y, X = (
-        la.transpose(la.inverse(la.stack(side)))
-        for side in ([p.X for p in parts], [p.Y for p in parts])
+    return (
+        _over_finite_field(slices, rng) if field.is_finite() else _over_infinite_field(slices, work)
     )
-    rows, columns = la.ranges([p.X.nrows() for p in parts]), la.ranges([p.Y.nrows() for p in parts])
-    return [
-        Part(la.take(Y, r), la.take(X, c), list(map(la.transpose, p.slices)), p.is_indecomposable)
-        for p, r, c in zip(parts, rows, columns)
-    ]
-
-
-def concise_part(slices: Slices) -> tuple[Part, Matrix, Matrix]:
-    """The summand that has no zero rows or columns, and bases of those rows and columns."""
-    if la.is_identity(slices[0]):
-        nothing = la.take(slices[0], [])
-        return Part(slices[0], slices[0], slices), nothing, nothing
-    idle_rows = la.common_kernel(map(la.transpose, slices))
-    X = la.row_basis(la.right_kernel(la.common_kernel(slices)))
-    return restricted(slices, la.completion(idle_rows), X), idle_rows, la.completion(X)
 
 
 def summands(whole: Part, work: Work) -> Iterator[Part]:
@@ -291,7 +223,7 @@ def summands(whole: Part, work: Work) -> Iterator[Part]:
         if part.is_indecomposable:
             yield part
         elif (held := la.for_many_steps(part.slices)) is not part.slices:
-            (inner,) = _whole(held, False)
+            (inner,) = undivided(held, False)
             yield from (piece.released().within(part) for piece in summands(inner, work))
         elif len(pieces := examine(part.slices, work, part.known)) == 1:
             yield pieces[0].within(part)

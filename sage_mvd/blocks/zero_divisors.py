@@ -18,7 +18,7 @@ from ..fields.minimal_polynomials import minimal_polynomial
 from ..fields.polynomials import evaluate, polynomial_ring
 from ..linalg.quadratic import orthogonal_basis, rational_zero
 from ..runtime.sage_names import QQ, Matrix
-from .homomorphisms import Homomorphism
+from .hom_space import Homomorphism
 from .locality import trace_pairing
 from .seeds import Slices, invertible_combination, operators
 

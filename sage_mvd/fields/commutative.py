@@ -11,8 +11,13 @@ from ..runtime.sage_names import Element, Matrix
 from .minimal_polynomials import minimal_polynomial
 from .polynomials import is_separable, krylov
 
+# Above this, one row is compared first.
+_SMALL_SIDE = 12
+
 
 def commute(A: Matrix, B: Matrix) -> bool:
+    if A.nrows() > _SMALL_SIDE and la.product(la.take(A, [0]), B) != la.product(la.take(B, [0]), A):
+        return False
     return bool(la.product(A, B) == la.product(B, A))
 
 

@@ -14,7 +14,8 @@ import numpy as np
 
 from .. import linalg as la
 from ..blocks.isomorphism import classes
-from ..blocks.splitting import concise_part, summands
+from ..blocks.parts import concise_part
+from ..blocks.splitting import summands
 from ..proofs.terms import Terms
 from ..runtime.sage_names import Matrix
 from ..runtime.work import Work

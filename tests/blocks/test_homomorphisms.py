@@ -8,7 +8,7 @@ from support import EXACT_FIELDS, GF, block_diagonal, disguise, identity, matrix
 from sage_mvd import linalg as la
 from sage_mvd.blocks import links, seeds
 from sage_mvd.blocks.homomorphisms import homomorphisms
-from sage_mvd.blocks.splitting import concise_part
+from sage_mvd.blocks.parts import concise_part
 
 
 def dimension(source, target):

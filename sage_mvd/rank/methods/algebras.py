@@ -11,7 +11,8 @@ from itertools import chain, combinations
 
 from ... import linalg as la
 from ...blocks.isomorphism import classes
-from ...blocks.splitting import concise_part, summands
+from ...blocks.parts import concise_part
+from ...blocks.splitting import summands
 from ...runtime.sage_names import Matrix
 from ...runtime.work import Work
 from ..state import AXES, Core, State

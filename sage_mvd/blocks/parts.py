@@ -1,0 +1,111 @@
+"""Summands of a tensor, with the bases that show them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .. import linalg as la
+from ..fields.polynomials import evaluate, polynomial_ring
+from ..runtime.sage_names import QQ, Element, Matrix
+from .hom_space import Homomorphism
+from .lifting import lifted_spans, short_basis
+from .seeds import Slices
+
+_LIFTED_SIDE = 24
+
+
+class Part(NamedTuple):
+    """A summand: ``Y Z_k = slices[k] X`` for the slices ``Z_k`` of the whole."""
+
+    Y: Matrix
+    X: Matrix
+    slices: Slices
+    is_indecomposable: bool = False
+    #: Random endomorphisms, cut from those of a larger part, which spare finding its own.
+    known: Sequence[Homomorphism] = ()
+
+    def within(self, whole: Part) -> Part:
+        if whole.X is whole.Y and la.is_identity(whole.Y):
+            return self
+        Y, is_similarity = la.product(self.Y, whole.Y), self.X is self.Y and whole.X is whole.Y
+        return self._replace(Y=Y, X=Y if is_similarity else la.product(self.X, whole.X))
+
+    def released(self) -> Part:
+        """In Sage's matrices again."""
+        Y, *slices = map(la.release, (self.Y, *self.slices))
+        return Part(
+            Y, Y if self.X is self.Y else la.release(self.X), slices, self.is_indecomposable
+        )
+
+
+def restricted(slices: Slices, Y: Matrix, X: Matrix) -> Part:
+    """The rows of ``X`` are a basis of the span of all the ``Y Z_k``."""
+    pivots = la.pivots(X)
+    blocks, minor = (
+        [la.product(Y, la.take(Z, columns=pivots)) for Z in slices],
+        la.take(X, columns=pivots),
+    )
+    return Part(
+        Y,
+        X,
+        blocks if la.is_identity(minor) else list(map(la.multiplier(la.inverse(minor)), blocks)),
+    )
+
+
+def _component(A: Matrix, f: Element) -> Matrix:
+    """An echelon basis of the rows that ``f(A)`` kills."""
+    if A.base_ring() is not QQ or f.degree() == 1 or A.nrows() <= _LIFTED_SIDE:
+        return la.row_basis(la.left_kernel(evaluate(f, A)))
+
+    def modulo(image: Matrix, coefficients: Matrix) -> Matrix:
+        return la.left_kernel(
+            evaluate(polynomial_ring(image.base_ring())(coefficients.list()), image)
+        )
+
+    guesses = lifted_spans([A, la.from_rows(QQ, [f.list()], f.degree() + 1)], modulo)
+    # An invariant space that is the kernel modulo a prime is the kernel, but for a prime at which
+    # factors meet; the check of the whole decomposition would catch that.
+    return next(
+        V for V in guesses if la.product(restricted([A], V, V).slices[0], V) == la.product(V, A)
+    )
+
+
+def primary_parts(
+    slices: Slices, h: Homomorphism, factors: Sequence[tuple[Element, int]]
+) -> list[Part]:
+    """One for each factor of the endomorphism's minimal polynomial."""
+    parts = []
+    for f, e in factors:
+        Y = short_basis(_component(h.P, f**e))
+        parts.append(restricted(slices, Y, Y if h.P == h.Q else short_basis(_component(h.Q, f**e))))
+    return parts
+
+
+def undivided(slices: Slices, is_indecomposable: bool) -> list[Part]:
+    field, (m, n) = slices[0].base_ring(), slices[0].dimensions()
+    Y = slices[0] if la.is_identity(slices[0]) else la.identity(field, m)
+    return [Part(Y, Y if m == n else la.identity(field, n), slices, is_indecomposable)]
+
+
+def transposed(parts: Sequence[Part]) -> list[Part]:
+    """From summands of the transpose, by the dual bases."""
+    Y, X = (
+        la.transpose(la.inverse(la.stack(side)))
+        for side in ([p.X for p in parts], [p.Y for p in parts])
+    )
+    rows, columns = la.ranges([p.X.nrows() for p in parts]), la.ranges([p.Y.nrows() for p in parts])
+    return [
+        Part(la.take(Y, r), la.take(X, c), list(map(la.transpose, p.slices)), p.is_indecomposable)
+        for p, r, c in zip(parts, rows, columns)
+    ]
+
+
+def concise_part(slices: Slices) -> tuple[Part, Matrix, Matrix]:
+    """The summand that has no zero rows or columns, and bases of those rows and columns."""
+    if la.is_identity(slices[0]):
+        nothing = la.take(slices[0], [])
+        return Part(slices[0], slices[0], slices), nothing, nothing
+    idle_rows = la.common_kernel(map(la.transpose, slices))
+    X = la.row_basis(la.right_kernel(la.common_kernel(slices)))
+    return restricted(slices, la.completion(idle_rows), X), idle_rows, la.completion(X)
