@@ -2,71 +2,71 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from random import Random
 
 from .. import linalg as la
 from ..runtime import kinds
 from ..runtime.sage_names import Matrix
+from . import scalars
 from .hom_space import Homomorphism, HomSpace, are_modules
-from .lifting import (
-    as_rational,
-    at_a_place,
-    from_rational,
-    from_rational_rows,
-    lifted_spans,
-    with_multiples,
-)
+from .lifting import lifted_spans
 from .seeds import Slices
 
 _SMALL_RATIONAL_SIDE = 3
 
 
-def _images_basis(
-    count: int, is_own: bool, rng: Random, *images: Matrix
-) -> list[Homomorphism] | None:
-    """Modulo a prime, for the ``count`` slices of the source and then those of the target."""
-    source = images[:count]
-    if la.rank(la.stack(source)) < source[0].ncols():
-        return None
-    return homomorphisms(source, source if is_own else images[count:], rng)
+def _echelon_basis(
+    source: Slices, target: Slices, degree: int, sides: int, rng: Random
+) -> tuple[Matrix, tuple[int, ...]]:
+    """Over a residue field of this degree, flattened: a row for each ``P``, or ``P`` and ``Q``."""
+    if not (basis := homomorphisms(source, target, rng)):
+        return la.zeros(source[0].base_ring(), 0, 0), ()
+    firsts = (
+        [la.take(A, range(0, A.nrows(), degree)) for A in side]
+        for side in list(zip(*basis))[:sides]
+    )
+    reduced, pivots = la.echelon(la.augment(list(map(la.flatten, firsts))))
+    kept = range(0, len(pivots), degree)
+    return la.take(reduced, kept), tuple(pivots[i] // degree for i in kept)
 
 
 def _lifted_basis(source: Slices, target: Slices, rng: Random) -> list[Homomorphism]:
-    """
-    No prime has fewer homomorphisms than the field, so as many checked ones are all of them.
-
-    Over a number field they are the rational maps that also respect the slices times a generator.
-    """
+    """No prime has fewer homomorphisms than the field, so as many checked ones are all of them."""
     field, (m, n), (a, b) = source[0].base_ring(), source[0].dimensions(), target[0].dimensions()
     is_own, is_similarity = target is source, are_modules(source, target)
-    given = [*source] if is_own else [*source, *target]
-    # One small prime settles the commonest case, in which there is nothing to lift.
-    images = at_a_place(given)
-    least = _images_basis(len(source), is_own, rng, *images)
-    if least is not None and len(least) == is_own:
-        return [Homomorphism(la.identity(field, m), la.identity(field, n))] * is_own
-    rational = [A for Z in given for A in with_multiples(Z)]
-    count, degree = len(source) * len(rational) // len(given), rational[0].nrows() // m
 
     def modulo(*images: Matrix) -> Matrix | None:
-        if not (basis := _images_basis(count, is_own, rng, *images)):
-            return None if basis is None else la.zeros(images[0].base_ring(), 0, 0)
-        sides = list(zip(*basis))[: 2 - is_similarity]
-        firsts = ([la.take(A, range(0, A.nrows(), degree)) for A in side] for side in sides)
-        return la.augment(list(map(la.flatten, firsts)))
+        ideals, found = scalars.PrimeIdeals(field, images[0].base_ring()), []
+        for ideal, degree in enumerate(ideals.degrees):
+            ours, theirs = (
+                [A for Z in part for A in ideals.maps(ideal, Z)]
+                for part in (images[: len(source)], images[len(source) :])
+            )
+            if la.rank(la.stack(ours)) < n * degree:
+                return None
+            found.append(_echelon_basis(ours, theirs or ours, degree, 2 - is_similarity, rng))
+        bases, pivots = zip(*found)
+        if len(set(pivots)) > 1:
+            return None
+        return ideals.joined(bases) if pivots[0] else bases[0]
 
     def homomorphism(row: Matrix) -> Homomorphism:
         P = la.reshape(la.take(row, columns=range(m * a)), m, a)
         rest = la.take(row, columns=range(m * a, row.ncols()))
         return Homomorphism(P, P if is_similarity else la.reshape(rest, n, b))
 
-    for rows in lifted_spans(rational, modulo):
-        # Over the field, an echelon basis is every `degree`-th row of the rational one.
-        rows = from_rational_rows(field, la.take(rows, range(0, rows.nrows(), degree)))
-        basis = [homomorphism(la.take(rows, [i])) for i in range(rows.nrows())]
-        if la.has_independent_rows(rows) and all(
-            h.holds(source[is_similarity:], target[is_similarity:]) for h in basis
-        ):
+    given = list(map(scalars.flattened, source if is_own else [*source, *target]))
+    for guess in lifted_spans(given, modulo, field):
+        if is_own and guess.nrows() == 1:
+            return [Homomorphism(la.identity(field, m), la.identity(field, n))]
+        # In echelon form, the guesses are independent.
+        rows = (scalars.unflattened(field, la.take(guess, [i])) for i in range(guess.nrows()))
+        checked = takewhile(
+            lambda h: h.holds(source[is_similarity:], target[is_similarity:]),
+            map(homomorphism, rows),
+        )
+        if len(basis := list(checked)) == guess.nrows():
             break
     return basis
 
@@ -79,9 +79,9 @@ def homomorphisms(source: Slices, target: Slices, rng: Random) -> list[Homomorph
         return [Homomorphism(*map(la.release, h)) for h in found]
     if not kinds.is_number_field(field) or max(source[0].dimensions()) <= _SMALL_RATIONAL_SIDE:
         return HomSpace(source, target, rng).basis()
-    if (ours := as_rational(source)) and (
-        others := ours if target is source else as_rational(target)
+    if (ours := scalars.as_rational(source)) and (
+        others := ours if target is source else scalars.as_rational(target)
     ):
         found = homomorphisms(ours, others, rng)
-        return [Homomorphism(*(from_rational(field, A) for A in h)) for h in found]
+        return [Homomorphism(*(scalars.from_rational(field, A) for A in h)) for h in found]
     return _lifted_basis(source, target, rng)

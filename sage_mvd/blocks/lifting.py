@@ -4,87 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import Any
 
 import numpy as np
 
 from .. import linalg as la
-from ..fields.residues import IntegerModel, Place
 from ..linalg.arithmetic import integers
 from ..linalg.arithmetic.exact_sums import Fractions
-from ..linalg.backends import backend
 from ..linalg.backends.rationals import primitive_rows
 from ..runtime import kinds
 from ..runtime.pari_stack import run_pari
-from ..runtime.sage_names import GF, QQ, ZZ, Element, Field, Matrix, previous_prime
+from ..runtime.sage_names import GF, QQ, ZZ, Element, Field, Matrix
+from . import scalars
 
 _SAMPLED = 60
 _LONGEST_REDUCED = 64
 _SPARE_PROBES = 8
 
 
-def at_a_place(matrices: Sequence[Matrix]) -> list[Matrix]:
-    """Their images modulo one small prime of degree one."""
-    models = [IntegerModel([A]) for A in matrices]
-    denominators = [d for model in models for d in model.denominators]
-    place = Place.below(matrices[0].base_ring(), integers.PRIME + 1, denominators)
-    return [model.reduce(place)[0] for model in models]
-
-
-def _restricted(A: Matrix) -> Matrix:
-    """The same linear map, on rational coordinates."""
-    chosen: Any = backend(A.base_ring())
-    return A if A.base_ring() is QQ else chosen.restricted(A)
-
-
-def with_multiples(A: Matrix) -> list[Matrix]:
-    """On rational coordinates: the map and, unless the field is ``QQ``, a generator times it."""
-    if A.base_ring() is QQ:
-        return [A]
-    chosen: Any = backend(A.base_ring())
-    generator = chosen.from_coordinates(np.identity(chosen.degree + 1, dtype=object)[1:2, :-1])
-    return [_restricted(A), _restricted(la.combine([A], generator))]
-
-
-def as_rational(matrices: Sequence[Matrix]) -> list[Matrix] | None:
-    """The same matrices over ``QQ``, if they lie over a larger number field and do not need it."""
-    field, found = matrices[0].base_ring(), []
-    if field is QQ or not kinds.is_number_field(field):
-        return None
-    chosen: Any = backend(field)
-    for A in matrices:
-        coordinates = chosen.flattened(A)
-        constants = range(0, coordinates.ncols(), chosen.degree)
-        if not la.is_zero(la.take(coordinates, columns=la.others(constants, coordinates.ncols()))):
-            return None
-        found.append(la.take(coordinates, columns=constants))
-    return found
-
-
-def from_rational(field: Field, A: Matrix) -> Matrix:
-    return la.from_rows(field, [list(map(field, row)) for row in A.rows()], A.ncols())
-
-
-def from_rational_rows(field: Field, rows: Matrix) -> Matrix:
-    if field is QQ or not rows.nrows():
-        return rows
-    chosen: Any = backend(field)
-    return chosen.unflattened(la.array(rows))
-
-
 def lifted_spans(
-    matrices: Sequence[Matrix], span_modulo: Callable[..., Matrix | None]
+    matrices: Sequence[Matrix], span_modulo: Callable[..., Matrix | None], within: Field = QQ
 ) -> Iterator[Matrix]:
     """
     Ever better guesses at an echelon basis, for as long as they are asked for. Unchecked.
 
-    ``span_modulo`` takes the matrices modulo a prime. An unlucky prime may give it a larger space,
-    or later pivots, or nothing.
+    ``span_modulo`` takes the rational matrices modulo a prime, which splits well ``within`` a
+    number field. An unlucky prime may give it a larger space, or later pivots, or nothing.
     """
-    parts, prime = [Fractions.of(A) for A in matrices], integers.PRIME + 1
+    parts = [Fractions.of(A) for A in matrices]
     best: tuple[int, tuple[int, ...]] | None = None
-    while True:
-        field = GF(prime := int(previous_prime(prime)))
+    for prime in scalars.splitting_primes(within):
+        field = GF(prime)
         if any(part.denominator % prime == 0 for part in parts):
             continue
         images = (la.combine([la.from_integers(field, A)], [~field(d)]) for A, d in parts)
@@ -122,10 +71,10 @@ def short_basis(rows: Matrix) -> Matrix:
         return rows
     if rows.ncols() * field.absolute_degree() > _LONGEST_REDUCED:
         return rows
-    span = _restricted(rows)
+    span = scalars.restricted(rows)
     equations = integers.from_array(primitive_rows(la.right_kernel(span))[0])
     found = run_pari(lambda: [ZZ(e) for column in equations.__pari__().matkerint() for e in column])
-    points = from_rational_rows(
+    points = scalars.unflattened(
         field, la.reshape(la.from_rows(QQ, [found], len(found)), *span.dimensions())
     )
     return points if field is QQ else la.take(points, la.pivot_rows(points))

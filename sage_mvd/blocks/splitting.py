@@ -23,9 +23,10 @@ from ..runtime.work import LimitReached, Work
 from . import zero_divisors
 from .hom_space import Homomorphism, HomSpace, combination, random_member
 from .homomorphisms import homomorphisms
-from .lifting import as_rational, from_rational, reducing_change, short_basis
+from .lifting import reducing_change, short_basis
 from .locality import is_seen_local, trace_pairing
 from .parts import Part, primary_parts, transposed, undivided
+from .scalars import as_rational, from_rational
 from .seeds import Slices, invertible_combination, operators
 
 _EARLY_DRAWS = 3

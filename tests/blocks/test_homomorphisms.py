@@ -6,7 +6,7 @@ import pytest
 from support import EXACT_FIELDS, GF, block_diagonal, disguise, identity, matrix, small
 
 from sage_mvd import linalg as la
-from sage_mvd.blocks import links, seeds
+from sage_mvd.blocks import links, scalars, seeds
 from sage_mvd.blocks.homomorphisms import homomorphisms
 from sage_mvd.blocks.parts import concise_part
 
@@ -57,8 +57,11 @@ def test_every_kind_of_seed(q, shapes, monkeypatch):
         assert_is_a_basis(source, target, rng)
 
 
-@pytest.mark.parametrize("name", ["QQ", "quadratic", "not monic", "relative", "third roots"])
-def test_lifted_from_primes(name):
+@pytest.mark.parametrize("name", ["QQ", "quadratic", "not monic", "relative", "cubic"])
+@pytest.mark.parametrize("sign", [1, -1], ids=["split", "inert"])
+def test_lifted_from_primes(name, sign, monkeypatch):
+    work = scalars._work_modulo
+    monkeypatch.setattr(scalars, "_work_modulo", lambda *given: sign * work(*given))
     K, rng = EXACT_FIELDS[name], Random(0)
     A, B, C = drawn(K, [(2, 2), (2, 3), (4, 4)], 1, rng)
     source, brick = hidden_sum([A, A, B]), hidden_sum([C])
