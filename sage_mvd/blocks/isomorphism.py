@@ -60,6 +60,12 @@ def _normalized(part: Part) -> Part:
     )
 
 
+def _order(slices: Slices) -> tuple[Any, ...]:
+    """By shape, and 1 x 1 blocks as the terms of a decomposition."""
+    shape = slices[0].dimensions()
+    return shape, la.sort_keys(la.augment(slices)) if shape == (1, 1) else []
+
+
 def classes(parts: Iterable[Part], rng: Random) -> list[list[Part]]:
     """Isomorphic parts together and equal, the smallest first."""
     found: list[tuple[Any, list[Part]]] = []
@@ -77,9 +83,7 @@ def classes(parts: Iterable[Part], rng: Random) -> list[list[Part]]:
                 break
         else:
             found.append((invariant, [part]))
-    return sorted(
-        (members for _, members in found), key=lambda members: members[0].slices[0].dimensions()
-    )
+    return sorted((members for _, members in found), key=lambda members: _order(members[0].slices))
 
 
 def _by_traces(source: Slices, target: Slices, rng: Random) -> Homomorphism | None:

@@ -246,6 +246,13 @@ def test_the_condition_is_the_case_of_scalar_blocks():
     )
 
 
+@pytest.mark.parametrize("side", [4, 12])
+def test_scalar_blocks_come_in_the_order_of_their_eigenvalues(side):
+    values = [7 * i % 13 for i in range(side)]
+    found = block_decomposition(conjugated([diagonal(GF(13), values)]), similarity=True)
+    assert [w[0] for w in found.eigenvalues()] == sorted(values)
+
+
 def test_every_claim_is_checked():
     A = matrix(GF(5), [[1, 1, 0], [0, 1, 0], [0, 0, 2]])
     found = block_decomposition([A], similarity=True)
