@@ -73,7 +73,13 @@ class HomSpace:
         self._field, self._seeds = source[0].base_ring(), _seeds(source, target, rng)
         self._spun = la.stack([seed.rows for seed in self._seeds])
         self._rows = la.stack([la.product(self._spun, Z) for Z in source])
-        self._spanning = la.coordinates(self._rows, la.identity(self._field, self._rows.ncols()))
+        self._are_modules, (count, n) = are_modules(source, target), self._rows.dimensions()
+        # The combinations of those rows that give the unit rows.
+        self._spanning = (
+            la.augment([self._from_spun, la.zeros(self._field, n, count - n)])
+            if self._are_modules
+            else la.coordinates(self._rows, la.identity(self._field, n))
+        )
         self._stacked = la.stack(target)
         self._tables = [
             la.reshape(images, rows.nrows(), unknowns * images.ncols())
@@ -130,7 +136,7 @@ class HomSpace:
             ]
         )
         source, target, found = self._source, self._target, []
-        is_similarity = are_modules(source, target)
+        is_similarity = self._are_modules
         for i in range(flat.nrows()):
             images = la.reshape(la.take(flat, [i]), source[0].nrows(), target[0].nrows())
             P = Q = la.product(self._from_spun, images)
