@@ -20,6 +20,7 @@ from .links import linked_rows
 from .seeds import Seed, Slices, by_spinning, invertible_combination, operators
 
 _SPARE_EQUATIONS = 8
+_FEW_ROWS = 24
 
 
 class Homomorphism(NamedTuple):
@@ -88,13 +89,17 @@ class HomSpace:
         #: An upper bound on the dimension.
         self.most = sum(seed.unknowns for seed in self._seeds)
         self._solutions: Matrix | None = None
-        while self._tighten() and self.most > (target is source):
-            pass
+        if count <= _FEW_ROWS and la.is_compiled(self._rows):
+            # All the relations at once are quicker than two rounds of random ones.
+            self._impose(la.identity(self._field, count))
+        else:
+            while self._tighten() and self.most > (target is source):
+                pass
 
-    def _equations(self, count: int) -> Matrix:
-        """A row for each unknown: what this many random relations come to among its images."""
+    def _equations(self, drawn: Matrix) -> Matrix:
+        """A row for each unknown: what the relations made of these rows come to in its images."""
         p, m, (a, b) = len(self._source), self._source[0].nrows(), self._target[0].dimensions()
-        drawn = la.random_matrix(self._field, count, p * m, self._rng, 9)
+        count = drawn.nrows()
         relations = la.difference(drawn, la.product(drawn, self._rows, self._spanning))
         weights, parts = la.reshape(relations, count * p, m), []
         spans = la.ranges([seed.rows.nrows() for seed in self._seeds])
@@ -105,15 +110,19 @@ class HomSpace:
         images = la.reshape(la.stack(parts), total * count, p * a)
         return la.reshape(la.product(images, self._stacked), total, count * b)
 
-    def _tighten(self) -> bool:
-        """Impose more relations, and tell whether they were news."""
-        before, width = self.most, max(1, self._target[0].ncols())
-        equations = self._equations((before + _SPARE_EQUATIONS) // width + 1)
+    def _impose(self, drawn: Matrix) -> None:
+        equations = self._equations(drawn)
         if self._solutions is None:
             self._solutions = la.left_kernel(equations)
         elif not la.is_zero(errors := la.product(self._solutions, equations)):
             self._solutions = la.product(la.left_kernel(errors), self._solutions)
         self.most = self._solutions.nrows()
+
+    def _tighten(self) -> bool:
+        """Impose more relations, and tell whether they were news."""
+        before, width = self.most, max(1, self._target[0].ncols())
+        count = (before + _SPARE_EQUATIONS) // width + 1
+        self._impose(la.random_matrix(self._field, count, self._rows.nrows(), self._rng, 9))
         return self.most < before
 
     @cached_property
