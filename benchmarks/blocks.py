@@ -2,21 +2,37 @@
 
 from copy import copy
 
-from measure import bounded_seconds, name, once, seconds, table
-from sage.all import GF, AlternatingGroup, SymmetricGroup, block_diagonal_matrix, libgap, matrix
+from measure import in_child, name, once, seconds, table
+from sage.all import (
+    GF,
+    QQ,
+    AlternatingGroup,
+    QuadraticField,
+    SymmetricGroup,
+    block_diagonal_matrix,
+    libgap,
+    matrix,
+)
 from structured import hecke_operators
 
 from sage_mvd import block_decomposition, tensors
 
+PATIENCE = 90
+
+
+def invertible(field, side):
+    draws = (tensors.random(field, (side, side, 1), seed=i).slices()[0] for i in range(100))
+    return next(A for A in draws if A.rank() == side)
+
+
+def direct_sum(field, count, m, n):
+    blocks = [tensors.random(field, (m, n, 3), seed=i).slices() for i in range(count)]
+    return [block_diagonal_matrix(list(map(copy, Zs)), sparse=False) for Zs in zip(*blocks)]
+
 
 def hidden_blocks(field, count, side):
-    blocks = [tensors.random(field, (side, side, 3), seed=i).slices() for i in range(count)]
-    draws = (tensors.random(field, (count * side,) * 2 + (1,), seed=i) for i in range(100))
-    P = next(T.slices()[0] for T in draws if T.slices()[0].is_invertible())
-    return [
-        P * block_diagonal_matrix([copy(Z) for Z in parts], sparse=False) * ~P
-        for parts in zip(*blocks)
-    ]
+    P = invertible(field, count * side)
+    return [P * Z * ~P for Z in direct_sum(field, count, side, side)]
 
 
 def regular_representation(field, group):
@@ -25,33 +41,62 @@ def regular_representation(field, group):
     return [matrix(field, len(index), ones, sparse=False) for ones in entries]
 
 
+def repeats(matrices):
+    return 51 if matrices[0].nrows() <= 24 else 3
+
+
 def our_seconds(matrices):
-    return seconds(lambda: block_decomposition(matrices, similarity=True).transformation())
+    def split():
+        return block_decomposition(matrices, similarity=True).transformation()
+
+    return seconds(split, repeats(matrices))
 
 
 def meataxe_seconds(matrices):
-    field = libgap.GF(matrices[0].base_ring().order())
-    converted = libgap([A.lift() for A in matrices]) * field.One()
-    split = libgap.eval("MTX.Indecomposition")
-    return bounded_seconds(lambda: split(libgap.GModuleByMats(converted, field)), 60)
+    field, split = libgap.GF(matrices[0].base_ring().order()), libgap.eval("MTX.Indecomposition")
+    if matrices[0].base_ring().is_prime_field():
+        converted = libgap([A.lift() for A in matrices]) * field.One()
+    else:
+        converted = libgap([list(map(list, A.rows())) for A in matrices])
+
+    def measure():
+        return seconds(lambda: split(libgap.GModuleByMats(converted, field)), repeats(matrices))
+
+    return in_child(measure, PATIENCE) or f"over {PATIENCE}"
 
 
 def modules():
-    hidden = [(251, 2, 3), (251, 10, 5), (251, 10, 10), (251, 10, 20), (2, 10, 20)]
+    hidden = [(2, 1, 2), (2, 2, 2), (251, 2, 3), (9, 3, 4), (4, 1, 100), (2, 10, 20)]
+    hidden += [(251, 10, side) for side in (5, 10, 20, 40)]
     groups = [
+        (2, "S3", SymmetricGroup(3)),
         (2, "S4", SymmetricGroup(4)),
-        (2, "A5", AlternatingGroup(5)),
+        (4, "A5", AlternatingGroup(5)),
         (3, "S5", SymmetricGroup(5)),
         (2, "A6", AlternatingGroup(6)),
         (3, "A6", AlternatingGroup(6)),
     ]
-    cases = [(f"{k} hidden blocks of side {n}", hidden_blocks(GF(q), k, n)) for q, k, n in hidden]
+    cases = [(f"{k} hidden, of side {n}", hidden_blocks(GF(q), k, n)) for q, k, n in hidden]
     cases += [(f"Regular module of {t}", regular_representation(GF(q), G)) for q, t, G in groups]
     rows = (
         (label, name(Ms[0].base_ring()), Ms[0].nrows(), our_seconds(Ms), meataxe_seconds(Ms))
         for label, Ms in cases
     )
     table("Modules", ["Module", "Field", "Side", "sage_mvd (s)", "GAP (s)"], rows)
+
+
+def hidden_tensors():
+    def row(label, field, count, m, n):
+        P, Q = invertible(field, count * m), invertible(field, count * n)
+        slices = [P * Z * Q for Z in direct_sum(field, count, m, n)]
+        ours = seconds(lambda: block_decomposition(slices).transformation())
+        return f"{count} of {m} x {n}", label, ours
+
+    fields = {"GF(2)": GF(2), "GF(251)": GF(251), "QQ": QQ, "QQ(sqrt 5)": QuadraticField(5)}
+    cases = [(label, 10, m, 3 * m // 2) for label in ("GF(2)", "GF(251)") for m in (10, 20)]
+    cases += [(label, 4, m, m) for label in ("QQ", "QQ(sqrt 5)") for m in (4, 8)]
+    rows = (row(label, fields[label], *sizes) for label, *sizes in cases)
+    table("Hidden tensors", ["Blocks", "Field", "sage_mvd (s)"], rows)
 
 
 def hecke():

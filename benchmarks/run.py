@@ -2,7 +2,7 @@
 
 import sys
 
-from blocks import hecke, modules
+from blocks import hecke, hidden_tensors, modules
 from exact import decomposition, refusals, small_calls
 from growth import growth
 from named import long_walks, scoreboard, walk_speed
@@ -30,6 +30,7 @@ SECTIONS = [
     pencils,
     modules,
     hecke,
+    hidden_tensors,
 ]
 
 if __name__ == "__main__":
