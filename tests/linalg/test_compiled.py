@@ -7,6 +7,7 @@ from plain_matrices import gauss, generic, product, samples
 from support import GF, QQ, matrix, x
 
 from sage_mvd import linalg as la
+from sage_mvd.linalg import backends
 from sage_mvd.linalg.arithmetic import small_matrices
 from sage_mvd.linalg.backends import compiled
 
@@ -58,6 +59,26 @@ def test_a_long_sum_of_the_largest_terms_does_not_overflow(K):
 
 
 @needs_compiler
+def test_matrices_outlive_the_cache_of_back_ends(monkeypatch):
+    a = GF(4, "a").gen()
+    (A,) = la.for_many_steps([matrix([[a]])])
+    monkeypatch.setattr(backends, "_cache", {})
+    (B,) = la.for_many_steps([matrix([[a + 1]])])
+    assert entries(la.product(A, B)) == entries(A + B) == [1]
+
+
+@needs_compiler
+@pytest.mark.parametrize("operation", [la.echelon, la.pivots, lambda A: A + A])
+def test_a_long_loop_can_be_interrupted(operation, monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(compiled.CompiledBackend, "heed_signals", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        operation(*la.for_many_steps([matrix(GF(9, "a"), [[1] * 600])]))
+
+
+@needs_compiler
 def test_a_compiled_matrix_guards_its_memory():
     A, B = la.for_many_steps([matrix(GF(5), 2, 3), matrix(GF(5), 3, 3)])
     for mistake in (
@@ -68,6 +89,7 @@ def test_a_compiled_matrix_guards_its_memory():
         lambda: A.filled([1] * 7),
         lambda: B.product(A),
         lambda: A + B,
+        lambda: A + la.for_many_steps([matrix(GF(7), 2, 3)])[0],
         lambda: small_matrices.augment([A, B]),
         lambda: small_matrices.stack([A.transpose(), B]),
     ):

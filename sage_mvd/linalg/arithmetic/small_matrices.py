@@ -47,6 +47,12 @@ class Arithmetic:
 
     @cython.cfunc
     @cython.inline
+    def matches(self, other: Arithmetic) -> cython.bint:
+        """Not by identity: a field that has left the cache of back ends gets new tables."""
+        return self.p == other.p and self.degree == other.degree
+
+    @cython.cfunc
+    @cython.inline
     def term(self, a: cython.uint, b: cython.uint) -> cython.ulonglong:
         """A product, in the form of a sum."""
         if self.degree == 1:
@@ -128,14 +134,17 @@ class RowSum:
                 totals[j] += multiples[logs[row[j]]]
 
     @cython.cfunc
-    @cython.exceptval(check=False)
-    def move_to(self, row: cython.p_uint) -> cython.void:
+    @cython.exceptval(-1)
+    def move_to(self, row: cython.p_uint) -> cython.int:
         """Write the sum, and start a new one."""
         j: cython.Py_ssize_t
         for j in range(self.n):
             row[j] = self.field.code(self.totals[j]) if self.totals[j] else 0
             self.totals[j] = 0
         self.count = 0
+        if self.n > 500:
+            self.field.held.backend.heed_signals()
+        return 0
 
 
 @cython.final
@@ -260,7 +269,7 @@ class SmallMatrix:
         return result
 
     def product(self, B: SmallMatrix) -> SmallMatrix:
-        _require(self.n == B.m and self.field is B.field)
+        _require(self.n == B.m and self.field.matches(B.field))
         result, total = self.new(self.m, B.n), RowSum(self.field, B.n)
         i: cython.Py_ssize_t
         k: cython.Py_ssize_t
@@ -342,7 +351,7 @@ def combination(matrices: Any, codes: Any) -> SmallMatrix:
     result, total = first.new(first.m, first.n), RowSum(first.field, first.m * first.n)
     A: SmallMatrix
     for A, c in zip(matrices, codes):
-        _require(A.m == first.m and A.n == first.n and A.field is first.field)
+        _require(A.m == first.m and A.n == first.n and A.field.matches(first.field))
         total.add(c, A.codes, 0)
     total.move_to(result.codes)
     return result
@@ -354,7 +363,7 @@ def stack(blocks: Any) -> SmallMatrix:
     top: cython.Py_ssize_t = 0
     result = first.new(sum([A.m for A in blocks]), first.n)
     for A in blocks:
-        _require(A.n == first.n)
+        _require(A.n == first.n and A.field.matches(first.field))
         _copy(result.row(top), A.codes, A.m * A.n)
         top += A.m
     return result
@@ -367,7 +376,7 @@ def augment(blocks: Any) -> SmallMatrix:
     left: cython.Py_ssize_t = 0
     result = first.new(first.m, sum([A.n for A in blocks]))
     for A in blocks:
-        _require(A.m == first.m)
+        _require(A.m == first.m and A.field.matches(first.field))
         for i in range(A.m):
             _copy(result.row(i) + left, A.row(i), A.n)
         left += A.n

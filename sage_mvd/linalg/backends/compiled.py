@@ -52,6 +52,9 @@ class CompiledBackend(FiniteBackend):
     def code(self, value: Any) -> int:
         return value % self._p if type(value) is int else self.encode(self.field(value))
 
+    def heed_signals(self) -> None:
+        """Long compiled loops call this: Python acts on Ctrl-C only while it runs its own code."""
+
     def polynomials(self) -> Field:
         # Over an extension, Sage's default spends longer on converting than on arithmetic.
         if self._polynomials is None and self._degree > 1:
