@@ -1,6 +1,6 @@
 """Matrices over every Sage field: the only code that knows about back ends."""
 
-from .backends.generic import object_array
+from .backends.generic import object_array, ranges
 from .elimination import (
     GrowingSpan,
     balance,
@@ -55,7 +55,6 @@ from .matrices import (
     map_entries,
     multiplier,
     product,
-    ranges,
     reciprocals,
     reduce,
     release,

@@ -17,6 +17,7 @@ from ..runtime import kinds
 from ..runtime.sage_names import ZZ, Element, Field, Matrix, MatrixSpace
 from .arithmetic.small_matrices import SmallMatrix
 from .backends import backend, compiled_field, held_field
+from .backends.generic import ranges
 from .backends.held import Held
 
 _CHEAP_CELL = 100
@@ -282,15 +283,6 @@ def elimination_cost(field: Field, nrows: int, ncols: int, nonzero: float | None
     converted = entries if nonzero is None or not chosen.is_packed else nonzero
     arithmetic = entries * (10 + min(nrows, ncols, 10**100) * chosen.cost)
     return converted * chosen.cell_cost + arithmetic + 50_000
-
-
-def ranges(sizes: Sequence[int]) -> list[range]:
-    """Consecutive ranges of these sizes."""
-    result, start = [], 0
-    for size in sizes:
-        result.append(range(start, start + size))
-        start += size
-    return result
 
 
 def has_default_class(A: Matrix) -> bool:

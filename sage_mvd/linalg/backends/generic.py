@@ -26,6 +26,15 @@ def object_array(items: Sequence[Any]) -> np.ndarray:
     return array
 
 
+def ranges(sizes: Sequence[int]) -> list[range]:
+    """Consecutive ranges of these sizes."""
+    result, start = [], 0
+    for size in sizes:
+        result.append(range(start, start + size))
+        start += size
+    return result
+
+
 class Backend:
     """
     Arithmetic on dense matrices over one field.

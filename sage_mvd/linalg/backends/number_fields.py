@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...runtime.pari_stack import run_pari
 from ...runtime.sage_names import QQ, ZZ, Element, Field, Matrix, pari, previous_prime
 from ..arithmetic import integers
 from ..arithmetic.exact_sums import Fractions, sum_is
-from .generic import Backend, object_array
+from .generic import Backend, object_array, ranges
 from .restriction import RestrictionBackend
 
 _SMALLEST_BY_TERMS = 8
@@ -86,7 +85,7 @@ class NumberFieldBackend(RestrictionBackend):
     ) -> bool:
         if max(slices[0].dimensions()) < _SMALLEST_BY_TERMS:
             return super().sums_to(left, right, vectors, sizes, slices)
-        spans = [range(stop - size, stop) for size, stop in zip(sizes, accumulate(sizes))]
+        spans = ranges(sizes)
         parts = ((self.take(left, span, None), self.take(right, span, None)) for span in spans)
         factors = ((self.flattened(self.transpose(U)), self.restricted(V)) for U, V in parts)
         return sum_is(factors, self.restricted(vectors), list(map(self.fractions, slices)))

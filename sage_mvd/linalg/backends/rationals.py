@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 from math import gcd, lcm
 
 import numpy as np
@@ -13,7 +12,7 @@ from ...runtime.pari_stack import run_pari
 from ...runtime.sage_names import QQ, Element, Matrix
 from ..arithmetic import integers
 from ..arithmetic.exact_sums import Fractions, is_product, sum_is
-from .generic import Backend, object_array
+from .generic import Backend, object_array, ranges
 
 # Terms of higher rank are few, and are checked as whole matrices.
 _LARGEST_BALANCED = 16
@@ -76,7 +75,7 @@ class RationalBackend(Backend):
     ) -> bool:
         if max(sizes) <= _LARGEST_BALANCED:
             return super().sums_to(left, right, vectors, sizes, slices)
-        spans = [range(stop - size, stop) for size, stop in zip(sizes, accumulate(sizes))]
+        spans = ranges(sizes)
         factors = (
             (self.take(left, span, None).transpose(), self.take(right, span, None))
             for span in spans
