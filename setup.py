@@ -29,7 +29,7 @@ PASSAGEMATH = [
 
 COMPILED = cythonize(
     [
-        Extension(name, [name.replace(".", "/") + ".py"], extra_compile_args=["-O3"])
+        Extension(name, [name.replace(".", "/") + ".py"], extra_compile_args=["-O3", "-g0"])
         for name in ("sage_mvd.rank.walks.flips", "sage_mvd.linalg.arithmetic.small_matrices")
     ],
     build_dir="build/cython",

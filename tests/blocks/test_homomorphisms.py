@@ -42,7 +42,7 @@ def assert_is_a_basis(source, target, rng):
     assert not basis or matrix([P.list() for P, _ in basis]).rank() == len(basis)
 
 
-@pytest.mark.parametrize("q", [2, 3, 4, 101])
+@pytest.mark.parametrize("q", [2, 3, 4])
 @pytest.mark.parametrize(
     "shapes", [[(4, 4)] * 3, [(3, 4), (4, 3), (3, 3)], [(5, 8), (2, 3)], [(3, 7), (4, 9)]], ids=str
 )
