@@ -2,7 +2,7 @@
 
 from copy import copy
 
-from measure import in_child, name, once, seconds, table
+from measure import bounded_seconds, name, once, seconds, table
 from sage.all import (
     GF,
     QQ,
@@ -58,11 +58,9 @@ def meataxe_seconds(matrices):
         converted = libgap([A.lift() for A in matrices]) * field.One()
     else:
         converted = libgap([list(map(list, A.rows())) for A in matrices])
-
-    def measure():
-        return seconds(lambda: split(libgap.GModuleByMats(converted, field)), repeats(matrices))
-
-    return in_child(measure, PATIENCE) or f"over {PATIENCE}"
+    return bounded_seconds(
+        lambda: split(libgap.GModuleByMats(converted, field)), PATIENCE, repeats(matrices)
+    )
 
 
 def modules():

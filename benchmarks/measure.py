@@ -49,8 +49,8 @@ def in_child(function, patience):
     return data and pickle.loads(data)
 
 
-def bounded_seconds(function, patience=25):
-    found = in_child(lambda: seconds(function, 1), patience)
+def bounded_seconds(function, patience=25, repeats=1):
+    found = in_child(lambda: seconds(function, repeats), patience)
     return f"over {patience}" if found is None else found
 
 

@@ -61,7 +61,7 @@ def as_rational(matrices: Sequence[Matrix]) -> list[Matrix] | None:
 
 
 def from_rational(field: Field, A: Matrix) -> Matrix:
-    return la.from_rows(field, [list(map(field, row)) for row in A.rows()], A.ncols())
+    return la.map_entries(A, field, field)
 
 
 def _work_modulo(coefficients: Sequence[Element], p: int) -> int:

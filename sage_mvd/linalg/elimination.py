@@ -129,10 +129,14 @@ def inverse(A: Matrix) -> Matrix:
     return result
 
 
+def _new_rows(basis: Matrix, rows: Matrix) -> list[int]:
+    known = basis.nrows()
+    return [i - known for i in pivot_rows(stack([basis, rows])) if i >= known]
+
+
 def complement(basis: Matrix, within: Matrix) -> Matrix:
     """The first rows of ``within`` that are independent modulo the span of ``basis``."""
-    known = basis.nrows()
-    return take(within, [i - known for i in pivot_rows(stack([basis, within])) if i >= known])
+    return take(within, _new_rows(basis, within))
 
 
 class GrowingSpan:
@@ -154,8 +158,7 @@ class GrowingSpan:
         """The first rows that are independent modulo the span."""
         if self._is_reduced:
             return pivot_rows(self._remainders(rows))
-        known = self.dimension
-        return [i - known for i in pivot_rows(stack([self._basis, rows]))[known:]]
+        return _new_rows(self._basis, rows)
 
     def add(self, rows: Matrix) -> None:
         """They must be independent modulo the span."""
