@@ -52,8 +52,9 @@ def _chains(source: Slices, target: Slices, rng: Random) -> list[_Links]:
         pass
     pencils = [la.combine_many(slices, weights) for slices in (source, target)]
     while field.is_finite() and len(levels) < min(m // 2, _LONGEST_CHAIN):
-        longer = _Links(*(_longer(links, *pencil) for links, pencil in zip(levels[-1], pencils)))
-        if not longer.here[0].nrows() or longer.unknowns_a_row > 0.97 * levels[-1].unknowns_a_row:
+        here = _longer(levels[-1].here, *pencils[0])
+        longer = _Links(here, here if target is source else _longer(levels[-1].there, *pencils[1]))
+        if not here[0].nrows() or longer.unknowns_a_row > 0.97 * levels[-1].unknowns_a_row:
             break
         levels.append(longer)
     return levels
